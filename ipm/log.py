@@ -29,13 +29,17 @@ COLUMNS = (
 class IterationLog:
     """Writes a solve's progress to standard error. An instance is a callback."""
 
-    def __init__(self) -> None:
-        self._begun = False
+    def __init__(self, problem: object) -> None:
+        self._problem = problem
 
-    def begin(self, problem: object, choice: Choice) -> None:
-        """Open the table of iterations; again after each restart."""
-        tell("Restarting" if self._begun else repr(problem).strip("<>"))
-        self._begun = True
+    def begin(self, attempt: str, previous_failure: str, choice: Choice) -> None:
+        """Open the table of iterations; again for each attempt."""
+        if self._problem is not None:
+            tell(repr(self._problem).strip("<>"))
+            self._problem = None
+        else:
+            tell(f"\nRestarting, as {previous_failure}." if previous_failure else "")
+        tell(f"Attempt: {attempt}")
         tell(
             f"Formulation {choice.formulation}, backend {choice.backend}, "
             f"ordering {choice.ordering}"

@@ -55,6 +55,8 @@ class Iteration:
     dual_step: float
     correctors: int
     seconds: float  # since the solve began
+    attempt: str = ""  # such as "cold start, presolved"
+    previous_failure: str = ""  # why the attempt before this one ended
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

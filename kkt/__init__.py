@@ -5,6 +5,7 @@ from kkt.capabilities import possible_pairs
 from kkt.choice import Choice, ChoiceError
 from kkt.formulation import Diagonals
 from kkt.given import Given
+from kkt.settings import Settings
 from kkt.strategy import choose, choose_for
 from kkt.system import BackendError, NewtonSystem, Overflow
 
@@ -17,6 +18,7 @@ __all__ = [
     "Given",
     "NewtonSystem",
     "Overflow",
+    "Settings",
     "choose",
     "choose_for",
     "possible_pairs",

@@ -21,29 +21,37 @@ class Choice:
     failures: tuple[str, ...] = ()
 
 
+TITLES = {
+    "normal": "Normal equations",
+    "bordered": "Bordered normal equations",
+    "augmented": "Augmented system",
+    "unreduced": "Unreduced system",
+}
+
+
 def reason(
     formulation: str, allowed: list[str], backend: str, forced: bool, figures: dict[str, float]
 ) -> str:
-    """One sentence on why this formulation and backend were chosen."""
+    """A sentence on why this formulation was chosen, and one on the backend."""
     if not figures["columns"] and not figures["rows"]:
         return "Nothing is left to factor."
     others = [each for each in allowed if each != formulation]
     rivals = {each: figures[key] for each in others if (key := f"{each}_seconds") in figures}
     if not others:
-        why = "is the only one that the options allow"
+        why = "the only formulation that the options allow"
     elif rivals:
         rival = min(rivals, key=rivals.__getitem__)
         ratio = rivals[rival] / figures[f"{formulation}_seconds"]
-        why = f"is rated {ratio:.1f} times better than {rival}"
+        why = f"predicted {ratio:.1f} times as fast as the {TITLES[rival].lower()}"
     else:
-        why = "leaves too little for another to gain"
+        why = "cheap enough that no other formulation was worth analysing"
     return (
-        f"With {figures['dense_columns']} dense and {figures['free_columns']} free columns, "
-        f"the {formulation} formulation {why}, and "
-        f"{backend_reason(backend, forced, figures[f'{formulation}_flops'])}."
+        f"{TITLES[formulation]}: {why}, with {figures['dense_columns']} dense and "
+        f"{figures['free_columns']} free columns. "
+        + backend_reason(backend, forced, figures[f"{formulation}_flops"])
     )
 
 
 def backend_reason(backend: str, forced: bool, flops: float) -> str:
-    why = "was asked for" if forced else "is predicted fastest"
-    return f"{backend} {why} for its {flops:.2g} flops"
+    why = "as requested" if forced else f"predicted fastest for a factor of {flops:.2g} flops"
+    return f"Backend {backend}, {why}."

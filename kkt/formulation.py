@@ -33,7 +33,7 @@ class Formulation(ABC, Generic[Data]):
 
     pattern: Pattern
     signs: Signs | None
-    #: Whether a backend may repair a lost pivot. If not, the matrix is shifted and factored again.
+    #: Whether a backend may replace a vanished pivot. If not, regularise and factor again.
     takes_repairs = True
 
     @abstractmethod

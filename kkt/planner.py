@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from kkt import costs
@@ -14,6 +12,7 @@ from kkt.choice import Choice, ChoiceError
 from kkt.dump import Dumped
 from kkt.formulation import Formulation
 from kkt.prediction import Prediction, predict
+from kkt.settings import Settings
 from kkt.system import NewtonSystem
 from linsolve import Analysis, Backend, Ordering, PluginError, analyse
 from linsolve.orderings import is_available
@@ -39,16 +38,9 @@ class Plan(NamedTuple):
         }
 
 
-@dataclass
-class Planner:
-    """The user's choices. `dump` is a folder to write every system to."""
-
-    formulation: str = "auto"
-    backend: str | type[Backend] = "auto"
-    ordering: str | Ordering = "auto"
-    threads: int = 1
-    dump: str | os.PathLike[str] | None = None
-    check_time: Callable[[], None] = lambda: None
+class Planner(NamedTuple):
+    settings: Settings
+    check_time: Callable[[], None]
 
     def plan(
         self,
@@ -58,19 +50,19 @@ class Planner:
         ordering: str | Ordering | None = None,
     ) -> Plan:
         self.check_time()
-        ordering = ordering or self.ordering
+        ordering = ordering or self.settings.ordering
         if ordering == "auto":
             ordering = "natural" if nearly_full(built) else next(iter(costs.ORDERINGS))
         try:
             analysis = analyse(built.pattern, ordering)
         except (PluginError, ImportError) as error:
             raise ChoiceError(str(error)) from error
-        ranked = predict(option, able, analysis.nonzeros, analysis.flops, self.threads)
+        ranked = predict(option, able, analysis.nonzeros, analysis.flops, self.settings.threads)
         return Plan(option, built, analysis, ranked, [able[each.backend] for each in ranked])
 
     def reordered(self, best: Plan) -> Plan:
-        """Try further orderings while that should pay."""
-        if self.ordering != "auto" or nearly_full(best.formulation):
+        """Try each further ordering whose expected saving exceeds its cost."""
+        if self.settings.ordering != "auto" or nearly_full(best.formulation):
             return best
         able = {each.name: each for each in best.backends}
         for name in list(costs.ORDERINGS)[1:]:
@@ -83,9 +75,13 @@ class Planner:
         self, plan: Plan, reason: str, figures: dict[str, float], correctors: int
     ) -> NewtonSystem[Any]:
         names = plan.candidate.name, plan.predictions[0].backend, plan.analysis.ordering
-        built = Dumped(plan.formulation, self.dump) if self.dump else plan.formulation
+        built = (
+            Dumped(plan.formulation, self.settings.dump) if self.settings.dump else plan.formulation
+        )
         choice = Choice(*names, reason, figures)
-        return NewtonSystem(built, plan.analysis, plan.backends, self.threads, choice, correctors)
+        return NewtonSystem(
+            built, plan.analysis, plan.backends, self.settings.threads, choice, correctors
+        )
 
 
 def nearly_full(built: Formulation[Any]) -> bool:

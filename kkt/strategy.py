@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -10,11 +12,12 @@ import scipy.sparse as sp
 
 from kkt import costs
 from kkt.candidates import Candidate, candidates, dense_columns
-from kkt.capabilities import possible_backends, possible_pairs
+from kkt.capabilities import possible_backends
 from kkt.choice import ChoiceError, backend_reason, reason
 from kkt.formulation import Data, Diagonals, Formulation
 from kkt.planner import Plan, Planner
 from kkt.prediction import corrector_count, predict
+from kkt.settings import AUTOMATIC, Settings
 from kkt.system import NewtonSystem
 from linsolve.arrays import Indices, Mask
 
@@ -24,18 +27,21 @@ NO_BOUNDS: Indices = np.empty(0, np.int32)
 def choose(
     A: sp.csc_array,
     free: Mask,
+    settings: Settings = AUTOMATIC,
+    check_time: Callable[[], None] = lambda: None,
     *,
     Q: sp.csc_array | None = None,
     bound_columns: Indices = NO_BOUNDS,
     **choices: Any,
 ) -> NewtonSystem[Diagonals]:
-    """Analyse the likeliest formulation, then others and other orderings while that should pay.
+    """Analyse the likeliest formulation, then others while the expected saving exceeds the cost.
 
     `Q` is symmetric and whole. `bound_columns` is each iteration's `Diagonals.columns`, which the
-    unreduced system must know beforehand. `choices` are the fields of `Planner`.
+    unreduced system must know beforehand. Keyword `choices` replace fields of `settings`.
+    `check_time` is called before each analysis, and may raise.
     """
-    planner = Planner(**choices)
-    pairs = possible_pairs(planner.formulation, planner.backend)
+    settings = replace(settings, **choices) if choices else settings
+    planner, pairs = Planner(settings, check_time), settings.pairs
     lengths = np.diff(A.indptr)
     dense = dense_columns(lengths)
     options = candidates(pairs, A.shape[0], lengths, dense, free, len(bound_columns), Q)
@@ -49,7 +55,7 @@ def choose(
         limit, able = inf, pairs[option.name]
         if plans:
             least = option.least_entries, option.clique**3 / 3
-            floor = predict(option, able, *least, planner.threads)[0].iteration
+            floor = predict(option, able, *least, settings.threads)[0].iteration
             limit = affordable_entries(option, min(each.seconds for each in plans) - floor)
         if option.least_entries <= limit:
             try:
@@ -72,25 +78,32 @@ def choose(
     for each in (*plans, best):
         figures |= each.figures()
     name, fastest = best.candidate.name, best.predictions[0]
-    why = reason(name, list(pairs), fastest.backend, planner.backend != "auto", figures)
+    why = reason(name, list(pairs), fastest.backend, settings.backend != "auto", figures)
     return planner.open(best, why, figures, corrector_count(fastest, A.nnz, A.shape[1]))
 
 
-def choose_for(name: str, built: Formulation[Data], **choices: Any) -> NewtonSystem[Data]:
+def choose_for(
+    name: str,
+    built: Formulation[Data],
+    settings: Settings = AUTOMATIC,
+    check_time: Callable[[], None] = lambda: None,
+    **choices: Any,
+) -> NewtonSystem[Data]:
     """Pick the ordering and backend for a problem that has only this one formulation."""
-    planner, pattern = Planner(**choices), built.pattern
-    if planner.formulation not in ("auto", name):
+    settings = replace(settings, **choices)
+    planner, pattern = Planner(settings, check_time), built.pattern
+    if settings.formulation not in ("auto", name):
         raise ChoiceError(
-            f"this problem has the formulation {name!r} only, not {planner.formulation!r}"
+            f"this problem has the formulation {name!r} only, not {settings.formulation!r}"
         )
     option = Candidate(name, np.empty(0, bool), pattern.size, pattern.nonzeros, 0.0, 0.0, 1.0)
-    able = possible_backends(pattern.kind, planner.backend)
+    able = possible_backends(pattern.kind, settings.backend)
     best = planner.reordered(planner.plan(option, built, able))
     fastest = best.predictions[0]
-    choice = backend_reason(fastest.backend, planner.backend != "auto", best.analysis.flops)
+    choice = backend_reason(fastest.backend, settings.backend != "auto", best.analysis.flops)
     figures = {"rows": pattern.size, "nonzeros": pattern.nonzeros} | best.figures()
     correctors = corrector_count(fastest, pattern.nonzeros, pattern.size)
-    why = f"The Newton matrix is {pattern.kind}, and {choice}."
+    why = f"The Newton matrix is {pattern.kind}. {choice}"
     return planner.open(best, why, figures, correctors)
 
 

@@ -22,7 +22,7 @@ from linsolve.arrays import Floats, largest
 FIRST_SHIFT, SHIFT_GROWTH, LAST_SHIFT = 1e-15, 30.0, 1e-4
 #: A shift shrinks again after this many iterations without a failure.
 CLEAN_RUNS = 2
-#: No backend is to blame for failing on numbers this large.
+#: A failure on numbers this large is due to the data, and not to the backend.
 OVERFLOW = 1e100
 
 
@@ -37,8 +37,8 @@ class Overflow(ArithmeticError):
 class NewtonSystem(Generic[Data]):
     """Factor once an iteration, then solve for several right-hand sides.
 
-    A failure first shifts the diagonal, and then moves to the next of `backends`. Data that has
-    overflowed raises Overflow instead.
+    If a factorisation fails, regularise it with a larger diagonal shift and factor again. If that
+    does not help, move to the next of `backends`. Data that has overflowed raises Overflow.
     """
 
     backend: Backend
@@ -70,7 +70,7 @@ class NewtonSystem(Generic[Data]):
     def factor(self, data: Data) -> None:
         self.formulation.update(data)
         self.error = 0.0
-        # What one iteration needed the next usually needs too, so a shift fades slowly.
+        # The next iteration usually needs the same shift, so it is reduced only slowly.
         self._clean_runs += 1
         if self._clean_runs > CLEAN_RUNS and self._shift > 2 * FIRST_SHIFT:
             self._shift, self._clean_runs = self._shift / SHIFT_GROWTH, 0
@@ -95,7 +95,7 @@ class NewtonSystem(Generic[Data]):
             self._factor()
 
     def reuse(self) -> None:
-        """Forget what the last problem needed, before another with the same pattern."""
+        """Reset the shift, before another problem with the same pattern."""
         self._shift, self._clean_runs, self.error = FIRST_SHIFT, 0, 0.0
         figures = self.choice.figures
         self.choice = replace(
@@ -107,7 +107,7 @@ class NewtonSystem(Generic[Data]):
         self._shift = 0.0
 
     def close(self) -> None:
-        # A backend that has failed, or never opened, must not hide why.
+        # An error in closing a failed backend must not hide the original one.
         with suppress(Exception):
             self.backend.close()
 
@@ -134,7 +134,7 @@ class NewtonSystem(Generic[Data]):
         if self._inertia and info.inertia and tuple(info.inertia) != self._inertia:
             raise FactorError("a pivot has the wrong sign")
         if info.repaired and not self.formulation.takes_repairs and self._shift < LAST_SHIFT:
-            raise FactorError("a pivot was lost")
+            raise FactorError("a pivot vanished")
 
     def _recover(self, failure: Exception, given: Floats) -> None:
         if not largest(given) < OVERFLOW:
@@ -151,7 +151,7 @@ class NewtonSystem(Generic[Data]):
         self.choice = replace(self.choice, failures=(*self.choice.failures, cause))
         if not self._spares:
             raise BackendError("; ".join(self.choice.failures)) from failure
-        reason = f"{self.choice.reason.rstrip('.')}; {cause}, so {self._spares[0].name} took over."
+        reason = f"{self.choice.reason} Backend {cause}, so {self._spares[0].name} took over."
         self.choice = replace(self.choice, reason=reason)
 
     def _open_next(self) -> None:

@@ -1,23 +1,23 @@
-"""The way of an LCP: iterate, and if that fails look for a proof that it is infeasible."""
+"""The pipeline of an LCP or horizontal LCP."""
 
 from __future__ import annotations
 
 from contextlib import closing
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 import kkt
 from ipm.checks.complementarity import Pair, assess_pair
-from ipm.driver.attempt import attempt
-from ipm.driver.linear import refute
-from ipm.driver.methods import chosen_method
-from ipm.driver.run import Run
-from ipm.driver.stop import inaccurate
-from ipm.driver.task import Best
+from ipm.constants import WARM_LIFT
+from ipm.driver import retries
+from ipm.driver.feasibility import linear_conflict
+from ipm.driver.iterate import iterate
+from ipm.driver.monitor import Monitor
+from ipm.driver.outcome import Note, Outcome, inaccurate
+from ipm.driver.verify import IterateCheck, Verifier
 from ipm.models.complementarity import ComplementarityModel, NewtonMatrix
-from ipm.models.given_start import LIFT
 from ipm.models.point import Point
 from ipm.models.symmetry import is_monotone, symmetrising_signs
 from ipm.options import Options
@@ -25,72 +25,57 @@ from ipm.problems import LCP, LP, HorizontalLCP
 from ipm.problems.start import start_vectors
 from linsolve.arrays import Floats
 
-#: The second try starts this much further out, since a start smaller than the solution can stall.
-SECOND_START = 1e4
 
-
-class ComplementarityTask:
-    def __init__(self, problem: LCP | HorizontalLCP, options: Options, start: Any) -> None:
-        self.problem: LCP | HorizontalLCP
+class PairVerifier(Verifier[Pair]):
+    def __init__(self, problem: LCP | HorizontalLCP, options: Options) -> None:
+        super().__init__(options.tolerance, lambda: assess_pair(own, *np.zeros((2, len(own.q)))))
+        own: LCP | HorizontalLCP
         if isinstance(problem, LCP):
-            self.problem = own = LCP(problem.M, problem.q)
-            self._horizontal = HorizontalLCP(own.M, -sp.eye_array(len(own.q)), -own.q)
+            own = LCP(problem.M, problem.q)
+            self.horizontal = HorizontalLCP(own.M, -sp.eye_array(len(own.q)), -own.q)
         else:
-            self.problem = self._horizontal = HorizontalLCP(problem.M, problem.N, problem.q)
-        size, self.tolerance = len(self.problem.q), options.tolerance
-        self._best = Best(assess_pair(self.problem, np.zeros(size), np.zeros(size)), self.tolerance)
-        self._start = None if start is None else self._inside(start_vectors(start, x=size, s=size))
+            own = self.horizontal = HorizontalLCP(problem.M, problem.N, problem.q)
+        self.problem = own
 
-    @property
-    def best(self) -> Pair:
-        return self._best.answer
+    def assess(self, point: Point) -> Pair:
+        return assess_pair(self.problem, point.s.copy(), point.z.copy())
 
-    def offer(self, point: Point) -> None:
-        self._best.offer(assess_pair(self.problem, point.s.copy(), point.z.copy()))
 
-    def keep(self, point: Point) -> None:
-        self._best.keep(assess_pair(self.problem, point.s.copy(), point.z.copy()))
+def solve(monitor: Monitor, verifier: PairVerifier, start: Any) -> Outcome:
+    problem, check = verifier.problem, IterateCheck(verifier, verifier.assess)
+    given = None if start is None else interior_start(problem, start)
+    if outcome := verifier.check(verifier.best):  # x = 0 may be a solution
+        return outcome
+    with monitor.phase("analyse"):
+        signs = symmetrising_signs(problem.M) if isinstance(problem, LCP) else None
+        if signs is not None and not is_monotone(problem.M):
+            signs = None  # its pivots may have any sign
+        matrix = NewtonMatrix(verifier.horizontal, signs)
+        formulation = kkt.Given(matrix.pattern, signs)
+        system = kkt.choose_for("augmented", formulation, monitor.settings, monitor.check_time)
+    with closing(system):
+        monitor.use(system)
+        for attempt in retries.complementarity(warm=given is not None):
+            if attempt.checks_feasibility and (outcome := linear_conflict(monitor, rows(problem))):
+                return outcome
+            model = ComplementarityModel(verifier.horizontal, matrix, system, attempt.inflation)
+            point = model.point(*given) if given and attempt.warm else None
+            if outcome := iterate(monitor, attempt, model, check, point):
+                return outcome
+    monotone = isinstance(problem, LCP) and is_monotone(problem.M)
+    return inaccurate(monitor.failures[-1], Note.RESCALE if monotone else Note.NOT_MONOTONE)
 
-    def look_for_ray(self, point: Point) -> None:
-        """Iterates of an infeasible LCP stall without showing one; an LP finds it afterwards."""
 
-    def solve(self, run: Run) -> NoReturn:
-        problem = self.problem
-        self._best.offer(self.best)  # x = 0 may do
-        with run.phase("analyse"):
-            signs = symmetrising_signs(problem.M) if isinstance(problem, LCP) else None
-            if signs is not None and not is_monotone(problem.M):
-                signs = None  # its pivots may have any sign
-            matrix = NewtonMatrix(self._horizontal, signs)
-            given = kkt.Given(matrix.pattern, signs)
-            system = kkt.choose_for("augmented", given, **run.linear_algebra())
+def rows(problem: LCP | HorizontalLCP) -> LP:
+    """The problem's constraints without complementarity."""
+    M, q = problem.M, problem.q
+    if isinstance(problem, LCP):
+        return LP(np.zeros(len(q)), M, -q)
+    return LP(np.zeros(2 * len(q)), sp.hstack([M, problem.N]), q, q)
 
-        def try_from(inflation: float, start: tuple[Floats, Floats] | None = None) -> str:
-            run.begin(system)
-            model = ComplementarityModel(self._horizontal, matrix, system, inflation)
-            method = chosen_method(run.options, system.correctors)
-            return attempt(run, model, method, self, start and model.point(*start))
 
-        with closing(system):
-            if self._start:
-                try_from(1.0, self._start)
-            try_from(1.0)
-            self._require_feasible(run)
-            trouble = try_from(SECOND_START)
-        if isinstance(problem, LCP) and is_monotone(problem.M):
-            raise inaccurate(self._best.error, trouble)
-        advice = "a solution may still exist, as only a monotone problem is sure to converge"
-        raise inaccurate(self._best.error, trouble, advice)
-
-    def _require_feasible(self, run: Run) -> None:
-        M, q = self.problem.M, self.problem.q
-        if isinstance(self.problem, LCP):
-            linear = LP(np.zeros(len(q)), M, -q)
-        else:
-            linear = LP(np.zeros(2 * len(q)), sp.hstack([M, self.problem.N]), q, q)
-        refute(run, linear)
-
-    def _inside(self, given: dict[str, Floats]) -> tuple[Floats, Floats]:
-        x = given["x"]
-        s = assess_pair(self.problem, x, given.get("s", np.ones(len(x)))).s
-        return (x, s) if (x > 0).all() and (s > 0).all() else (x.clip(LIFT), s.clip(LIFT))
+def interior_start(problem: LCP | HorizontalLCP, start: Any) -> tuple[Floats, Floats]:
+    given = start_vectors(start, x=len(problem.q), s=len(problem.q))
+    x = given["x"]
+    s = assess_pair(problem, x, given.get("s", np.ones(len(x)))).s
+    return (x, s) if (x > 0).all() and (s > 0).all() else (x.clip(WARM_LIFT), s.clip(WARM_LIFT))

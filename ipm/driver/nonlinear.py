@@ -1,9 +1,10 @@
-"""The way of a convex program, variational inequality or NCP."""
+"""The pipeline of a convex program, variational inequality or NCP."""
 
 from __future__ import annotations
 
 from contextlib import closing
-from typing import Any, NoReturn
+from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,125 +12,100 @@ import scipy.sparse as sp
 import kkt
 from ipm.checks.derivatives import check_derivatives
 from ipm.checks.nonlinear import Stationary, as_complementary, assess_stationary
-from ipm.driver.attempt import attempt
-from ipm.driver.judge import Judge
-from ipm.driver.linear import refute, uncrossed
-from ipm.driver.methods import chosen_method
-from ipm.driver.run import Run
-from ipm.driver.stop import inaccurate
-from ipm.driver.task import Best
+from ipm.driver import retries
+from ipm.driver.feasibility import linear_conflict
+from ipm.driver.iterate import iterate
+from ipm.driver.monitor import Monitor
+from ipm.driver.outcome import Note, Outcome, inaccurate
+from ipm.driver.verify import IterateCheck, ProgramVerifier, Verifier
 from ipm.errors import InputError
-from ipm.models.nonlinear import NonlinearModel
+from ipm.models.nonlinear import NonlinearModel, inside_bounds
 from ipm.models.point import Point
 from ipm.models.standard_form import StandardForm
 from ipm.models.system import ChangingSystem
 from ipm.options import Options
-from ipm.problems import NCP, Program
-from ipm.problems.convexity import ROUNDING, is_semidefinite
-from ipm.problems.evaluation import CANCELLATION, Evaluation, Functions, NotFinite
+from ipm.problems import NCP
+from ipm.problems.evaluation import Evaluation, Functions, NotFinite
 from ipm.problems.nonlinear import Nonlinear
 from ipm.problems.start import start_vectors
 from ipm.result import Residuals
 from kkt.unreduced import UnsymmetricAugmented
 from linsolve.arrays import Floats
 
-#: The start keeps this share of a bound's size, or of the range, between itself and the bound.
-MARGIN = 1e-2
-#: The size of the starting duals in each try.
-INFLATIONS = 1.0, 1e4
 
+class StationaryVerifier(Verifier[Stationary]):
+    def __init__(self, problem: Nonlinear, options: Options) -> None:
+        super().__init__(options.tolerance, self._unevaluated)
+        self.polyhedron, self.functions = problem._polyhedron(), Functions(problem)
+        self.x0, self._complementary = problem.x0, isinstance(problem, NCP)
 
-class NonlinearTask:
-    _model: NonlinearModel
-
-    def __init__(self, problem: Nonlinear, options: Options, start: Any) -> None:
-        self._given = problem._polyhedron()
-        self._polyhedron, self._functions = uncrossed(self._given), Functions(problem)
-        self._complementary, self.tolerance = isinstance(problem, NCP), options.tolerance
-        rows, columns = self._given.A.shape
-        x0 = start_vectors(problem.x0 if start is None else start, x=columns, y=rows)["x"]
-        self._x0 = x0 = inside(self._polyhedron, x0)
-        unknown = Residuals(np.inf, np.inf, np.inf)
-        first = Stationary(x0, np.zeros(rows), np.zeros(columns), x0[:0], None, np.nan, unknown)
-        self._best = Best(first, self.tolerance)
-
-    @property
-    def best(self) -> Stationary:
-        return self._best.answer
-
-    def offer(self, point: Point) -> None:
-        if self._model.answer.residuals.worst <= self.tolerance:
-            self._require_convex()
-        self._best.offer(self._model.answer)
-
-    def keep(self, point: Point) -> None:
-        """Every iterate has been measured and kept already."""
-
-    def look_for_ray(self, point: Point) -> None:
-        self._best.keep(self._model.answer)
-
-    def solve(self, run: Run) -> NoReturn:
-        Judge(self._given, self.tolerance).check_own_bounds()
-        with closing(ChangingSystem(lambda *parts: self._analyse(run, *parts))) as system:
-            for inflation in INFLATIONS:
-                try:
-                    trouble = self._attempt(run, system, inflation)
-                except NotFinite as error:
-                    raise InputError(
-                        f"{error} gives NaN or infinity at the start; change x0"
-                    ) from None
-                except kkt.BackendError:
-                    self._require_convex()
-                    raise
-                self._require_convex()
-                if inflation == 1 and self._given.A.shape[0]:
-                    refute(run, self._given)
-        shape = "convex" if self._functions.minimises else "monotone"
-        advice = f"the problem may have no solution or not be {shape}; try check_derivatives"
-        raise inaccurate(self._best.error, trouble, advice)
-
-    def _attempt(self, run: Run, system: ChangingSystem, inflation: float) -> str:
-        functions, polyhedron = self._functions, self._polyhedron
-        if run.options.check_derivatives and inflation == 1:
-            check_derivatives(functions, polyhedron, self._x0)
-        first = functions.evaluate(self._x0)
-        self._model = model = NonlinearModel(
-            functions, polyhedron, first, system, self._assess, inflation
-        )
-        H = functions.curvature(first.x, np.ones(len(first.g)))
-        system.take(model.form, model.form.scaled_square(H))
-        assert system.current
-        run.begin(system.current)
-        return attempt(run, model, chosen_method(run.options, system.current.correctors), self)
-
-    def _analyse(
-        self, run: Run, form: StandardForm, A: sp.csc_array, Q: sp.csc_array
-    ) -> kkt.NewtonSystem[kkt.Diagonals]:
-        choices = run.linear_algebra()
-        with run.phase("analyse"):
-            if self._functions.minimises:
-                system = kkt.choose(A, form.free, Q=Q, bound_columns=form.bounds.columns, **choices)
-            else:
-                system = kkt.choose_for("augmented", UnsymmetricAugmented(A, Q), **choices)
-        run.use(system)
-        return system
-
-    def _assess(self, at: Evaluation, H: sp.csc_array, y: Floats) -> Stationary:
-        answer = assess_stationary(self._given, at, H, y, self._functions.minimises, self.tolerance)
+    def assess(self, at: Evaluation, H: sp.csc_array, y: Floats) -> Stationary:
+        minimises = self.functions.minimises
+        answer = assess_stationary(self.polyhedron, at, H, y, minimises, self.tolerance)
         return as_complementary(answer, at, H) if self._complementary else answer
 
-    def _require_convex(self) -> None:
-        """Without convexity a stationary point need not be a minimum."""
-        H = self._model.curvature + CANCELLATION * sp.eye_array(len(self._x0), format="csc")
-        if self._functions.minimises and not is_semidefinite(H, ROUNDING):
-            raise InputError("the problem is not convex: hessian(x, y) has a negative eigenvalue")
+    def _unevaluated(self) -> Stationary:
+        y, z = map(np.zeros, self.polyhedron.A.shape)
+        return Stationary(self.x0, y, z, z[:0], None, np.nan, Residuals(np.inf, np.inf, np.inf))
 
 
-def inside(polyhedron: Program, x: Floats) -> Floats:
-    lower, upper = polyhedron.lower, polyhedron.upper
+def solve(monitor: Monitor, verifier: StationaryVerifier, start: Any) -> Outcome:
+    functions, polyhedron = verifier.functions, verifier.polyhedron._uncrossed()
+    rows, columns = polyhedron.A.shape
+    given = start_vectors(verifier.x0 if start is None else start, x=columns, y=rows)
+    verifier.x0 = x0 = inside_bounds(polyhedron, given["x"])
+    if outcome := ProgramVerifier(verifier.polyhedron, verifier.tolerance).check_bounds():
+        return outcome
+    with closing(ChangingSystem(partial(analyse, monitor, functions.minimises))) as system:
+        try:
+            if monitor.options.check_derivatives:
+                check_derivatives(functions, polyhedron, x0)
+            for attempt in retries.nonlinear():
+                doubted = attempt.checks_feasibility and rows
+                if doubted and (outcome := linear_conflict(monitor, verifier.polyhedron)):
+                    return outcome
+                _, duals = attempt.inflation
+                model = NonlinearModel(functions, polyhedron, x0, system, verifier.assess, duals)
+                if outcome := iterate(monitor, attempt, model, NonlinearCheck(verifier, model)):
+                    return outcome
+                model.require_convex()
+        except NotFinite as error:
+            raise InputError(f"{error} gives NaN or infinity at the start; change x0") from None
+        except kkt.BackendError:
+            if system.current:
+                model.require_convex()  # the likelier cause
+            raise
+    shape = "convex" if functions.minimises else "monotone"
+    return inaccurate(monitor.failures[-1], Note.CHECK_DERIVATIVES, shape)
 
-    def margin(bound: Floats) -> Floats:
-        room = np.minimum(np.maximum(np.abs(bound), 1.0), upper - lower)
-        return np.where(np.isfinite(bound), MARGIN * room, 0.0)
 
-    return np.clip(x, lower + margin(lower), upper - margin(upper))
+def analyse(
+    monitor: Monitor, minimises: bool, form: StandardForm, A: sp.csc_array, Q: sp.csc_array
+) -> kkt.NewtonSystem[kkt.Diagonals]:
+    how = monitor.settings, monitor.check_time
+    with monitor.phase("analyse"):
+        if minimises:
+            system = kkt.choose(A, form.free, *how, Q=Q, bound_columns=form.bounds.columns)
+        else:
+            system = kkt.choose_for("augmented", UnsymmetricAugmented(A, Q), *how)
+    monitor.use(system)
+    return system
+
+
+class NonlinearCheck(IterateCheck[Stationary]):
+    """The model measures each iterate on the user's own functions, so nothing is restored."""
+
+    def __init__(self, verifier: StationaryVerifier, model: NonlinearModel) -> None:
+        super().__init__(verifier, lambda _: model.answer)
+        self._model = model
+
+    def solution(self, point: Point) -> Outcome | None:
+        if outcome := super().solution(point):
+            self._model.require_convex()  # or a stationary point need not be a minimum
+        return outcome
+
+    def keep(self, point: Point) -> None:
+        """`certificate` has seen every iterate."""
+
+    def certificate(self, point: Point) -> None:
+        super().keep(point)

@@ -1,137 +1,124 @@
-"""The way of an SDP."""
+"""The pipeline of an SDP."""
 
 from __future__ import annotations
 
 from contextlib import closing
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import kkt
 from ipm.checks.semidefinite import Blocks, Operator
-from ipm.driver.attempt import attempt
-from ipm.driver.methods import chosen_method
-from ipm.driver.run import Run
-from ipm.driver.stop import Stop, inaccurate
-from ipm.driver.task import Best
+from ipm.constants import SDP_COPIES
+from ipm.driver import retries
+from ipm.driver.iterate import iterate
+from ipm.driver.monitor import Monitor
+from ipm.driver.outcome import Note, Outcome, inaccurate
+from ipm.driver.verify import IterateCheck, Verifier
 from ipm.errors import InputError
 from ipm.models.point import Point
 from ipm.models.sdp.form import SemidefiniteForm
 from ipm.options import Options
 from ipm.problems import SDP
-from ipm.result import Residuals, Status
+from ipm.result import Status
+from linsolve.arrays import Floats
 from linsolve.memory import require_memory
 
-#: A solve holds about this many copies of the blocks.
-COPIES = 24
-#: In each try X and S start at these multiples of the identity, times the root of their order.
-STARTS = (10.0, 100.0), (100.0, 10.0), (1e4, 1e5)
+if TYPE_CHECKING:
+    from ipm.models.sdp.model import SemidefiniteModel
 
 
-class SemidefiniteTask:
-    def __init__(self, problem: SDP, options: Options, start: Any = None) -> None:
-        self.problem, self.tolerance = problem._checked(), options.tolerance
-        needed = 8.0 * COPIES * sum(float(shape[0]) ** len(shape) for shape in problem.shapes)
+class BlockVerifier(Verifier[Blocks]):
+    def __init__(self, problem: SDP, options: Options) -> None:
+        self.problem = problem = problem._checked()
+        needed = 8.0 * SDP_COPIES * sum(float(shape[0]) ** len(shape) for shape in problem.shapes)
         try:
             require_memory(needed, "this SDP", "state it with smaller blocks")
         except MemoryError as error:
             raise InputError(str(error)) from None
-        if start is not None:
-            raise InputError("an SDP takes no start")
-        self._operator = Operator(self.problem)
-        unknown = Blocks(
-            [], np.zeros(len(self.problem.b)), [], np.nan, (), Residuals(*[np.inf] * 3)
-        )
-        self._best = Best(unknown, self.tolerance)
+        self.operator = operator = Operator(problem)
+        sizes = operator.starts[-1], len(problem.b)
+        super().__init__(options.tolerance, lambda: operator.assess(*map(np.zeros, sizes)))
 
-    @property
-    def best(self) -> Blocks:
-        if self._best.error < np.inf:
-            return self._best.answer
-        return self._operator.assess(
-            np.zeros(self._operator.starts[-1]), np.zeros(len(self.problem.b))
-        )
+    def check_weights(self, weights: Floats) -> Outcome | None:
+        ray = self.operator.infeasibility_proof(weights, self.tolerance)
+        return None if ray is None else Outcome(Status.INFEASIBLE, ray)
 
-    def offer(self, point: Point) -> None:
-        self._best.offer(self._assess(point))
+    def check_direction(self, direction: Floats) -> Outcome | None:
+        ray = self.operator.improvement_proof(direction, self.tolerance)
+        return None if ray is None else Outcome(Status.UNBOUNDED, ray)
 
-    def keep(self, point: Point) -> None:
-        self._best.keep(self._assess(point))
 
-    def look_for_ray(self, point: Point) -> None:
-        form, operator = self._model.form, self._operator
-        if self._model.nears_dual_ray():
-            self._offer_weights(operator.sense * form.restore_dual(point))
-        if self._model.nears_primal_ray() and (
-            ray := operator.improvement_proof(form.restore_primal(point), self.tolerance)
-        ):
-            raise Stop(Status.UNBOUNDED, "The objective improves for ever along the ray.", ray)
-
-    def solve(self, run: Run) -> NoReturn:
-        try:
-            trouble = self._search(run)
-        except Stop as stop:
-            if stop.status == Status.UNBOUNDED:
-                self._best.answer = self._feasible_point(run)
-            raise
-        if self.best.residuals.primal > self.tolerance**0.5 and any(
-            self.problem._entries.matrix == 0
-        ):
-            self._feasible_point(run, needed=False)  # may prove that there is none
-        advice = "the problem may have no interior, and need a larger tolerance"
-        raise inaccurate(self._best.error, trouble, advice)
-
-    def _search(self, run: Run) -> str:
-        # These load SciPy's BLAS, which is too slow to do on every import.
-        from ipm.models.sdp.cone import SemidefiniteCone
-        from ipm.models.sdp.directions import DIRECTIONS
-        from ipm.models.sdp.model import SemidefiniteModel
-        from ipm.models.sdp.newton import SchurSystem
-
-        b, direction = self.problem.b, run.options.direction
-        empty = np.bincount(self.problem._entries.matrix, minlength=len(b) + 1)[1:] == 0
-        if b[empty].any():
-            self._offer_weights(b * empty)
-        with run.phase("scale"):
-            form = SemidefiniteForm(self._operator)
-        with run.phase("analyse"):
-            matrix = SchurSystem(form, symmetric=direction != "aho")
-            name = "bordered" if form.free else "normal"
-            # Refinement can undo a shift, but not bring back the direction that a repair removes.
-            given = kkt.Given(matrix.pattern, matrix.signs, takes_repairs=False)
-            system = kkt.choose_for(name, given, **run.linear_algebra())
-        cone = SemidefiniteCone(form.stacks, DIRECTIONS[direction])
-        with closing(system):
-            for sizes in STARTS:
-                run.begin(system)
-                self._model = SemidefiniteModel(form, cone, matrix, system, sizes)
-                trouble = attempt(run, self._model, chosen_method(run.options), self)
-        return trouble
-
-    def _assess(self, point: Point) -> Blocks:
-        form = self._model.form
-        return self._operator.assess(form.restore_primal(point), form.restore_dual(point))
-
-    def _offer_weights(self, weights: Any) -> None:
-        ray = self._operator.infeasibility_proof(weights, self.tolerance)
-        if ray is not None:
-            raise Stop(Status.INFEASIBLE, "No X ⪰ 0 meets the constraints, as the ray proves.", ray)
-
-    def _feasible_point(self, run: Run, needed: bool = True) -> Blocks:
-        """Solve without the objective. Raises Stop with any proof of infeasibility."""
-        entries, problem = self.problem._entries, self.problem._checked()
+def solve(monitor: Monitor, verifier: BlockVerifier, start: Any) -> Outcome:
+    if start is not None:
+        raise InputError("an SDP takes no start")
+    outcome = run_attempts(monitor, verifier)
+    if outcome and outcome.status != Status.UNBOUNDED:
+        return outcome
+    ending = outcome or inaccurate(monitor.failures[-1], Note.NO_INTERIOR)
+    entries = verifier.problem._entries
+    doubted = verifier.best.residuals.primal > verifier.tolerances.doubtful_residual
+    if outcome or (doubted and any(entries.matrix == 0)):
+        # Without the objective: an improving ray needs a feasible point, and there may be none.
+        problem = verifier.problem._checked()
         problem._entries = entries.where(entries.matrix > 0)
-        other = SemidefiniteTask(problem, run.options)
-        try:
-            other._search(run)
-        except Stop as stop:
-            if stop.status != Status.OPTIMAL:
-                raise
-        found = other.best
-        if needed and found.residuals.primal > self.tolerance:
-            raise inaccurate(
-                found.residuals.primal, "there is an improving ray but no feasible point was found"
-            )
-        return self._operator.assess(
-            np.concatenate([block.ravel() for block in found.X]), 0 * found.y
-        )
+        feasibility = BlockVerifier(problem, monitor.options)
+        found = run_attempts(monitor, feasibility, "feasibility problem")
+        if found and found.status != Status.OPTIMAL:
+            return found
+        if outcome:
+            point = feasibility.best
+            if point.residuals.primal > verifier.tolerance:
+                return inaccurate(monitor.failures[-1], Note.FEASIBILITY_UNKNOWN)
+            X = np.concatenate([block.ravel() for block in point.X])
+            verifier.adopt(verifier.operator.assess(X, 0 * point.y))
+    return ending
+
+
+def run_attempts(monitor: Monitor, verifier: BlockVerifier, purpose: str = "") -> Outcome | None:
+    # These load SciPy's BLAS, which is too slow to do on every import.
+    from ipm.models.sdp.cone import SemidefiniteCone
+    from ipm.models.sdp.directions import DIRECTIONS
+    from ipm.models.sdp.model import SemidefiniteModel
+    from ipm.models.sdp.newton import SchurSystem
+
+    b, direction = verifier.problem.b, monitor.options.direction
+    empty = np.bincount(verifier.problem._entries.matrix, minlength=len(b) + 1)[1:] == 0
+    if b[empty].any() and (outcome := verifier.check_weights(b * empty)):
+        return outcome
+    with monitor.phase("scale"):
+        form = SemidefiniteForm(verifier.operator)
+    with monitor.phase("analyse"):
+        matrix = SchurSystem(form, symmetric=direction != "aho")
+        name = "bordered" if form.free else "normal"
+        # Refinement can undo a shift, but not bring back the direction that a repair removes.
+        given = kkt.Given(matrix.pattern, matrix.signs, takes_repairs=False)
+        system = kkt.choose_for(name, given, monitor.settings, monitor.check_time)
+    cone = SemidefiniteCone(form.stacks, DIRECTIONS[direction])
+    with closing(system):
+        monitor.use(system)
+        for attempt in retries.semidefinite():
+            model = SemidefiniteModel(form, cone, matrix, system, attempt.inflation)
+            check = BlockCheck(verifier, model)
+            if outcome := iterate(monitor, attempt._replace(purpose=purpose), model, check):
+                return outcome
+    return None
+
+
+class BlockCheck(IterateCheck[Blocks]):
+    verifier: BlockVerifier
+
+    def __init__(self, verifier: BlockVerifier, model: SemidefiniteModel) -> None:
+        super().__init__(verifier, lambda point: verifier.operator.assess(*self._restored(point)))
+        self._model = model
+
+    def certificate(self, point: Point) -> Outcome | None:
+        verifier, form, outcome = self.verifier, self._model.form, None
+        if self._model.nears_dual_ray():
+            outcome = verifier.check_weights(verifier.operator.sense * form.restore_dual(point))
+        if outcome is None and self._model.nears_primal_ray():
+            outcome = verifier.check_direction(form.restore_primal(point))
+        return outcome
+
+    def _restored(self, point: Point) -> tuple[Floats, Floats]:
+        return self._model.form.restore_primal(point), self._model.form.restore_dual(point)

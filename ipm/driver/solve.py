@@ -1,21 +1,18 @@
-"""The entry to a solve: check the arguments, and turn every ending into a result."""
+"""The entry to a solve: pick the problem's pipeline, and turn its outcome into a result."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 import kkt
-from ipm.driver.complementarity import ComplementarityTask
-from ipm.driver.linear_task import LinearTask
-from ipm.driver.nonlinear import NonlinearTask
-from ipm.driver.run import Callback, Run
-from ipm.driver.semidefinite import SemidefiniteTask
-from ipm.driver.stop import Stop
-from ipm.driver.systems import Systems
-from ipm.driver.task import Task
+from ipm.driver import complementarity, linear, nonlinear, semidefinite
+from ipm.driver.kkt_cache import SystemCache
+from ipm.driver.monitor import Callback, Monitor, TimeLimit
+from ipm.driver.outcome import Note, Outcome
+from ipm.driver.verify import Verifier
 from ipm.errors import InputError
 from ipm.options import Options
 from ipm.problems import LCP, SDP, HorizontalLCP, Program
@@ -23,14 +20,22 @@ from ipm.problems.nonlinear import Nonlinear
 from ipm.result import Result, Status
 from linsolve.threads import serial_blas
 
-DEFAULTS = Options()
-TASKS: dict[type, Callable[[Any, Options, Any], Task]] = {
-    Program: LinearTask,
-    LCP: ComplementarityTask,
-    HorizontalLCP: ComplementarityTask,
-    Nonlinear: NonlinearTask,
-    SDP: SemidefiniteTask,
+
+class Pipeline(NamedTuple):
+    #: Validates the problem, and holds its best answer whatever ends the solve.
+    verifier: Callable[[Any, Options], Verifier[Any]]
+    solve: Callable[[Monitor, Any, Any], Outcome]
+
+
+PIPELINES = {
+    Program: Pipeline(linear.verifier, linear.solve),
+    LCP: Pipeline(complementarity.PairVerifier, complementarity.solve),
+    HorizontalLCP: Pipeline(complementarity.PairVerifier, complementarity.solve),
+    Nonlinear: Pipeline(nonlinear.StationaryVerifier, nonlinear.solve),
+    SDP: Pipeline(semidefinite.BlockVerifier, semidefinite.solve),
 }
+DEFAULTS = Options()
+NO_SYSTEM = kkt.Choice("none", "none", "none", "The solve ended before it needed a Newton system.")
 
 
 def solve(
@@ -47,7 +52,7 @@ def solve(
     `callback` is given each `Iteration`, and stops the solve by returning True.
     """
     options = merged(options, keywords)
-    return solve_with(Systems(keep=False), problem, options, start, callback)
+    return solve_with(SystemCache(keep=False), problem, options, start, callback)
 
 
 class Solver:
@@ -58,7 +63,7 @@ class Solver:
 
     def __init__(self, options: Options | None = None, **keywords: Any) -> None:
         self.options = merged(options, keywords)
-        self._systems = Systems(keep=True)
+        self._cache = SystemCache(keep=True)
 
     def solve(
         self,
@@ -69,11 +74,11 @@ class Solver:
         **keywords: Any,
     ) -> Result:
         """As `ipm.solve`. Keywords are options for this solve alone."""
-        return solve_with(self._systems, problem, merged(self.options, keywords), start, callback)
+        return solve_with(self._cache, problem, merged(self.options, keywords), start, callback)
 
     def close(self) -> None:
         """Release the factorisation. A later solve analyses afresh."""
-        self._systems.close()
+        self._cache.close()
 
     def __enter__(self) -> Self:
         return self
@@ -89,32 +94,42 @@ def merged(options: Options | None, keywords: dict[str, Any]) -> Options:
 
 
 def solve_with(
-    systems: Systems, problem: object, options: Options, start: Any, callback: Callback | None
+    cache: SystemCache, problem: object, options: Options, start: Any, callback: Callback | None
 ) -> Result:
-    kind = next((kind for kind in TASKS if isinstance(problem, kind)), None)
-    if kind is None:
+    pipeline = next((each for kind, each in PIPELINES.items() if isinstance(problem, kind)), None)
+    if pipeline is None:
         raise InputError(f"solve takes a problem, not {type(problem).__name__}; see ipm.read")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be callable, not {type(callback).__name__}")
-    run = Run(problem, options, callback, systems)
+    monitor = Monitor(problem, options, callback, cache)
     # Overflow in a diverging run is caught by its effect, and must print nothing.
-    with serial_blas(), np.errstate(all="ignore"):
+    with monitor.phase("setup"), serial_blas(), np.errstate(all="ignore"):
+        verifier = pipeline.verifier(problem, options)
         try:
-            return outcome(run, TASKS[kind](problem, options, start))
+            outcome = pipeline.solve(monitor, verifier, start)
+        except TimeLimit:
+            outcome = Outcome(Status.TIME_LIMIT)
+        except KeyboardInterrupt:
+            outcome = Outcome(Status.INTERRUPTED).noting(Note.KEYBOARD)
+        except kkt.BackendError as error:
+            outcome = Outcome(Status.NUMERICAL_ERROR).noting(Note.BACKEND, error)
+        except MemoryError as error:
+            cause = str(error) or "an allocation failed"
+            outcome = Outcome(Status.NUMERICAL_ERROR).noting(Note.MEMORY, cause)
         except kkt.ChoiceError as error:
             raise InputError(str(error)) from None
-
-
-def outcome(run: Run, task: Task) -> Result:
-    try:
-        task.solve(run)
-    except Stop as stop:
-        return run.result(stop, task.best)
-    except KeyboardInterrupt:
-        status, message = Status.INTERRUPTED, "Interrupted from the keyboard."
-    except kkt.BackendError as error:
-        status, message = Status.NUMERICAL_ERROR, f"No answer, as {error}; try another backend."
-    except MemoryError as error:
-        cause = str(error) or "an allocation failed"
-        status, message = Status.NUMERICAL_ERROR, f"Out of memory: {cause}."
-    return run.result(Stop(status, message), task.best)
+        answer = verifier.best
+    result = Result(
+        status=outcome.status,
+        message=outcome.message(options, monitor.iterations, answer.residuals.worst),
+        **answer._asdict(),
+        ray=outcome.ray,
+        iterations=monitor.iterations,
+        pivots=monitor.pivots,
+        history=monitor.history,
+        timings={**monitor.timings, "total": monitor.seconds},
+        kkt=monitor.system.choice if monitor.system else NO_SYSTEM,
+    )
+    if monitor.log:
+        monitor.log.end(result)
+    return result

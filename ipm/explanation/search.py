@@ -1,4 +1,4 @@
-"""Shrink a proof of infeasibility until every member is needed."""
+"""Shrink an infeasibility certificate to an irreducible infeasible subset."""
 
 from __future__ import annotations
 
@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ipm.checks.rays import infeasibility_proof
-from ipm.driver.linear_task import continuous
+from ipm.driver.outcome import Outcome
 from ipm.driver.solve import solve
-from ipm.driver.stop import Stop
 from ipm.errors import InputError
 from ipm.explanation.farkas import FarkasProblem
 from ipm.explanation.members import Members
@@ -23,20 +22,21 @@ from ipm.terminal import tell
 from linsolve.arrays import Floats, Mask
 from linsolve.threads import serial_blas
 
-#: Members whose need in the Farkas problem is above one of these are tried alone, in this order.
+#: Each threshold on `FarkasProblem.need` gives a candidate subset. They are tried in this order.
 NEED_THRESHOLDS = (1.0, 1e-4, 1e-8)
 #: Tight, since a member that is needed can have a tiny weight.
 FARKAS_TOLERANCE = 1e-13
-#: A smaller subset needs a proof at this share of the tolerance too. Else the search would trade
-#: members for violation, and end at a subset that some very large point meets.
+#: A smaller subset's certificate must also pass at this fraction of the tolerance. Otherwise the
+#: search could end at a subset that some very large point satisfies.
 STRICTER = 1e-2
 
 
 def explain(problem: Program, options: Options | None = None, **keywords: Any) -> Explanation:
-    """Find rows and column bounds that conflict, and no longer do once any one is dropped.
+    """Find an irreducible set of conflicting rows and column bounds.
 
-    Options are those of `solve`; `time_limit` is for the whole search. A feasible problem raises
-    `InputError`. A search that cannot be finished says why, and `irreducible` is False.
+    Without any one member, the rest are feasible. Options are those of `solve`; `time_limit` is for
+    the whole search. A feasible problem raises `InputError`. A search that cannot be finished says
+    why, and `irreducible` is False.
     """
     if not isinstance(problem, Program):
         raise InputError(f"explain takes an LP or QP, not {type(problem).__name__}; see ipm.read")
@@ -46,19 +46,23 @@ def explain(problem: Program, options: Options | None = None, **keywords: Any) -
 
 
 def explain_result(problem: Program, result: Result, options: Options) -> Explanation:
-    """Go on from a solve that ended `infeasible`, in the time that it left."""
+    """Explain a solve that ended `infeasible`, within the rest of its time limit."""
     return Search(problem, options, spent=result.timings["total"]).run(result.ray)
 
 
+class Unfinished(Exception):
+    """Ends the search early. Its arguments are a status and a message."""
+
+
 class Search:
-    """Holds a subset that is always proved infeasible, so that it can stop at any moment."""
+    """Keeps a subset with a valid certificate at all times, so that it can stop at any moment."""
 
     def __init__(self, problem: Program, options: Options, spent: float = 0.0) -> None:
         self.deadline = perf_counter() + options.time_limit - spent
-        self.problem = continuous(problem, options)
+        self.problem = problem._continuous(options.relax)
         self.options = options.replace(crossover=False, finite_termination=False)
         self.members = Members(self.problem)
-        #: The proof: a weight for each member, which is 0 outside the subset.
+        #: The certificate: a weight for each member, which is 0 outside the subset.
         self.weights: Floats = np.zeros(len(self.members.lower))
 
     @property
@@ -74,8 +78,8 @@ class Search:
             try:
                 self.adopt(np.ones_like(crossed), self.first_ray() if ray is None else ray)
                 undecided = self.delete_in_groups(self.shrink_by_farkas())
-            except Stop as stop:
-                return self.report(stop.status, stop.message)
+            except Unfinished as cause:
+                return self.report(*cause.args)
             except KeyboardInterrupt:
                 return self.report(Status.INTERRUPTED, "The search was interrupted.")
         if undecided:
@@ -86,15 +90,15 @@ class Search:
     def first_ray(self) -> Floats:
         result = self.solve(self.members.alone(np.ones_like(self.subset)))
         if result.status not in (Status.OPTIMAL, Status.INFEASIBLE):
-            result = self.solve(self.problem)  # the objective leads the iterates another way
+            result = self.solve(self.problem)  # with the objective, the iterates take another path
         if result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             raise InputError("the problem is feasible, so there is no conflict to explain")
         if result.ray is None:
-            raise Stop(result.status, result.message)
+            raise Unfinished(result.status, result.message)
         return result.ray
 
     def shrink_by_farkas(self) -> Floats:
-        """Move to the members of a proof of least weight. Returns how much each seems needed."""
+        """Move to the members of a least-weight certificate. Returns each member's `need`."""
         farkas = FarkasProblem(self.members, self.weights)
         # Only a guide, so any status will do.
         result = self.solve(farkas.problem, tolerance=FARKAS_TOLERANCE)
@@ -127,7 +131,7 @@ class Search:
                 size, shrunk = 2 * len(group), True
             elif len(group) > 1:
                 size = len(group) // 2
-            else:  # what is feasible stays so as the subset shrinks
+            else:  # a feasible set stays feasible as the subset shrinks
                 (needed if status == Status.OPTIMAL else undecided)[group] = True
                 size = 1
 
@@ -168,9 +172,8 @@ class Search:
         if perf_counter() >= self.deadline:
             raise self.out_of_time()
 
-    def out_of_time(self) -> Stop:
-        limit = self.options.time_limit
-        return Stop(Status.TIME_LIMIT, f"Stopped at the limit of {limit:g} s; raise time_limit.")
+    def out_of_time(self) -> Unfinished:
+        return Unfinished(Status.TIME_LIMIT, Outcome(Status.TIME_LIMIT).message(self.options))
 
     def size_in_words(self) -> str:
         rows, columns = map(np.count_nonzero, np.split(self.subset, [self.members.row_count]))

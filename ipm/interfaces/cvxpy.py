@@ -15,8 +15,8 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 from cvxpy.utilities.psd_utils import TriangleKind
 
+from ipm.driver.outcome import Outcome as Ending
 from ipm.driver.solve import Solver, merged, solve
-from ipm.driver.stop import optimal
 from ipm.interfaces.cones import Cone, Kind
 from ipm.interfaces.conic import Outcome, solve_conic
 from ipm.options import Options
@@ -34,19 +34,19 @@ STATUSES = {
     Status.INTERRUPTED: keys.USER_LIMIT,
 }
 
-#: With norms or squares, aim this far below the tolerance, for so many steps after meeting it.
+#: With norms or squares, aim this factor below the tolerance, for at most this many more steps.
 SHARPER, FURTHER_STEPS = 100, 3
 
 
 class Kept(NamedTuple):
-    """What a CVXPY problem holds for its next solve."""
+    """What a CVXPY problem caches for its next solve."""
 
     solver: Solver
     start: Result | None
 
 
 class IPM(ConicSolver):
-    """Takes the options of `ipm.solve`. Those given to `problem.solve` beat them."""
+    """Takes the options of `ipm.solve`. Those given to `problem.solve` override them."""
 
     SUPPORTED_CONSTRAINTS: list[Any] = [Zero, NonNeg, SOC, SvecPSD]  # noqa: RUF012
     BOUNDED_VARIABLES = True
@@ -157,7 +157,7 @@ def solve_with_cones(data: dict[str, Any], options: Options) -> Outcome:
         return solve(problem, options, time_limit=max(0.0, deadline - perf_counter()), **keywords)
 
     def sharply(problem: SDP) -> Result:
-        """Where a norm or a square is active, x has only half the gap's digits, so go further."""
+        """Solve to a tighter tolerance: at an active norm or square, x's error is about √gap."""
         spent = 0
 
         def enough(step: Iteration) -> bool:
@@ -167,8 +167,8 @@ def solve_with_cones(data: dict[str, Any], options: Options) -> Outcome:
 
         result = in_time(problem, tolerance=options.tolerance / SHARPER, callback=enough)
         if result.residuals.worst <= options.tolerance:
-            stop = optimal(options.tolerance)
-            return replace(result, status=stop.status, message=stop.message)
+            message = Ending(Status.OPTIMAL).message(options)
+            return replace(result, status=Status.OPTIMAL, message=message)
         missed = spent > FURTHER_STEPS or result.status == Status.INACCURATE
         return in_time(problem) if missed else result
 

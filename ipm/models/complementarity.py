@@ -7,17 +7,15 @@ import scipy.sparse as sp
 
 from ipm._sparse import product, transposed_product
 from ipm.checks.complementarity import measures, row_sizes
+from ipm.constants import LCP_START_THETA, MOST_REGULARISATION
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
 from ipm.models.point import Point, Shape
-from ipm.models.safeguards import MOST_REGULARISATION, allowed_error
+from ipm.models.safeguards import allowed_error
 from ipm.problems import HorizontalLCP
 from kkt import NewtonSystem
 from linsolve import Kind, Pattern
 from linsolve.arrays import Floats, Signs, largest
-
-#: The start takes its size from the solution of the equations with Θ at this share of its unit.
-START_THETA = 1e-4
 
 
 class NewtonMatrix:
@@ -47,11 +45,11 @@ class ComplementarityModel(Model):
         problem: HorizontalLCP,
         matrix: NewtonMatrix,
         system: NewtonSystem[Floats],
-        inflation: float,
+        inflation: tuple[float, float],
     ) -> None:
         self.problem, self.matrix, self.system = problem, matrix, system
         self.cone, self.shape = Orthant(coupled=True), Shape(0, 0, len(problem.q))
-        self._inflation = inflation
+        self._inflation, self.correctors = inflation, system.correctors
         # The s/x at which a pair's two columns weigh the same. It stands in for scaling.
         M, N = (transposed_product(each, matrix.row_signs)[1] for each in (problem.M, problem.N))
         self._unit = np.where((M > 0) & (N > 0), M / N, 1.0)
@@ -59,10 +57,10 @@ class ComplementarityModel(Model):
     def start(self) -> Point:
         """Equal products, at the size of the solution that ignores the signs."""
         q, root = self.problem.q, np.sqrt(self._unit)
-        self.system.factor(self.matrix.values(START_THETA * self._unit))
+        self.system.factor(self.matrix.values(LCP_START_THETA * self._unit))
         x = self.system.solve(self.matrix.row_signs * q, np.zeros(len(q)))
-        size = self._inflation * (largest(x * root) or 1.0)
-        return self.point(size / root, size * root)
+        primal, dual = (each * (largest(x * root) or 1.0) for each in self._inflation)
+        return self.point(primal / root, dual * root)
 
     def point(self, x: Floats, s: Floats) -> Point:
         return Point(self.shape, np.concatenate((x, s)))

@@ -4,29 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from ipm.constants import FAR_BOUND, WARM_FEASIBLE, WARM_HUGE, WARM_LEAST_MU, WARM_LIFT, WARM_ROOM
 from ipm.models.point import Point, Shape
 from ipm.models.standard_form import StandardForm
-from ipm.models.start import FAR
 from linsolve.arrays import Floats, Mask, largest
-
-#: How far inside its bounds a point is put when nothing says how far.
-LIFT = 1e-2
-#: Equations count as met within this share of the point's size.
-FEASIBLE = 1e-6
-#: Rounding in a point of this size is as large as the data, so it says nothing.
-HUGE = 1e12
-#: A lifted point's products sum to this multiple of the gap, and each is at least the least μ.
-ROOM, LEAST_MU = 2.0, 1e-10
 
 
 def strictly_feasible(form: StandardForm, x: Floats, y: Floats) -> Point | None:
     """This very point, if it is feasible and off every bound."""
     s, z, boxed = pairs(form, x, y)
     violation = largest(form.A @ x - form.b)
-    if not ((s > 0).all() and (z[~boxed] > 0).all() and violation <= FEASIBLE * (1 + largest(x))):
+    if not (
+        (s > 0).all() and (z[~boxed] > 0).all() and violation <= WARM_FEASIBLE * (1 + largest(x))
+    ):
         return None
     # Raising both duals of a column alike keeps it feasible.
-    columns, mu = form.bounds.columns, float(s @ z) / max(len(s), 1) or LIFT
+    columns, mu = form.bounds.columns, float(s @ z) / max(len(s), 1) or WARM_LIFT
     z[boxed] += mu / np.bincount(columns, s)[columns[boxed]]
     return joined(x, s, y, z)
 
@@ -38,7 +31,7 @@ def lifted(form: StandardForm, x: Floats, y: Floats) -> Point | None:
     None if the point is of no use.
     """
     size = 1 + largest(x) + largest(y)
-    if not size < HUGE:
+    if not size < WARM_HUGE:
         return None
     s, z, _ = pairs(form, x, y)
     count = max(len(s), 1)
@@ -46,11 +39,11 @@ def lifted(form: StandardForm, x: Floats, y: Floats) -> Point | None:
     gap = np.abs(np.minimum(s, z)) @ np.minimum(np.maximum(np.abs(s), np.abs(z)), size)
     gap += np.abs(form.A @ x - form.b) @ (1 + np.abs(y))
     gap += np.abs(reduced_costs(form, x, y)[form.free]) @ (1 + np.abs(x[form.free]))
-    mu = max(ROOM * gap / count, LEAST_MU)
+    mu = max(WARM_ROOM * gap / count, WARM_LEAST_MU)
 
     # In these units a typical distance and a typical dual are of a size.
-    distances, duals = np.abs(s[s <= FAR * (1 + largest(x))]).sum(), np.abs(z).sum()
-    unit = np.sqrt((distances + LIFT * count) / (duals + LIFT * count))
+    distances, duals = np.abs(s[s <= FAR_BOUND * (1 + largest(x))]).sum(), np.abs(z).sum()
+    unit = np.sqrt((distances + WARM_LIFT * count) / (duals + WARM_LIFT * count))
     difference = np.maximum(s, 0.0) / unit - np.maximum(z, 0.0) * unit
     larger = (np.abs(difference) + np.hypot(difference, 2 * np.sqrt(mu))) / 2
     s = unit * np.where(difference > 0, larger, mu / larger)
@@ -68,6 +61,14 @@ def pairs(form: StandardForm, x: Floats, y: Floats) -> tuple[Floats, Floats, Mas
 
 def reduced_costs(form: StandardForm, x: Floats, y: Floats) -> Floats:
     return form.gradient(x) - form.A.T @ y
+
+
+def violation(form: StandardForm, point: Point) -> float:
+    """The largest absolute primal or dual residual."""
+    columns, signs, _ = form.bounds
+    primal = form.A @ np.clip(point.x, form.lower, form.upper) - form.b
+    z = np.bincount(columns, signs * point.z, len(point.x))
+    return largest(np.concatenate((primal, reduced_costs(form, point.x, point.y) - z)))
 
 
 def joined(x: Floats, s: Floats, y: Floats, z: Floats) -> Point:

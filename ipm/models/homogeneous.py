@@ -10,21 +10,19 @@ from __future__ import annotations
 
 import numpy as np
 
+from ipm.constants import EMBEDDING_SHARE
 from ipm.models.linear import LinearModel
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
 from ipm.models.point import Point
 from linsolve.arrays import Floats
 
-#: Toward a ray the plain point grows without limit, and regularisation must not hold it back.
-REGULARISATION_SHARE = 1e-2
-
 
 class HomogeneousModel(Model):
     """τ and κ are the last entries of s and z."""
 
     def __init__(self, plain: LinearModel) -> None:
-        self.plain = plain
+        self.plain, self.correctors = plain, plain.correctors
         self.cone = Orthant(coupled=True)
         self.shape = plain.shape._replace(pairs=plain.shape.pairs + 1)
 
@@ -45,7 +43,7 @@ class HomogeneousModel(Model):
 
     def factor(self, point: Point) -> None:
         plain, p = self.plain, self._point
-        plain.factor_for(p, self.cone.mu(point) / point.s[-1] ** 2, REGULARISATION_SHARE)
+        plain.factor_for(p, self.cone.mu(point) / point.s[-1] ** 2, EMBEDDING_SHARE)
         along_tau = plain.direction(p, -2 * p.s * p.z, 1.0)
         self._per_theta = Point(plain.shape, p.values + along_tau.values)
         self._gap, self._gap_change = plain.gap(p)

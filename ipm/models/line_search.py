@@ -7,19 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ipm.constants import BARRIER_RISE, MERIT_DECREASE, MERIT_MEMORY, MU_LEAD, NOISE
 from ipm.models.linear import LinearModel
 from ipm.models.point import Point
 from ipm.problems.evaluation import Evaluation
 from linsolve.arrays import largest
-
-#: The merit must fall by this share of the step, below the largest of this many earlier merits.
-DECREASE, MEMORY = 1e-4, 3
-#: μ may run ahead of the residual by this factor; more traps the iterates at the boundary.
-LEAD = 1e4
-#: A relative residual or change this small is rounding.
-NOISE = 1e-12
-#: A step toward a smaller μ may raise the barrier function by this many times sᵀz.
-BARRIER_RISE = 10.0
 
 
 class Trial(NamedTuple):
@@ -36,9 +28,9 @@ class LineSearch:
 
     def __init__(self, first: Trial, minimises: bool) -> None:
         self._minimises = minimises
-        self._merits: deque[float] = deque(maxlen=MEMORY)
+        self._merits: deque[float] = deque(maxlen=MERIT_MEMORY)
         self.move_to(first)
-        self._least_gap = self._products(first) / (LEAD * max(self._residual(first), 1.0))
+        self._least_gap = self._products(first) / (MU_LEAD * max(self._residual(first), 1.0))
 
     def move_to(self, trial: Trial) -> None:
         # Near a bound z absorbs a dual residual, which for a logarithm is large after any step.
@@ -57,7 +49,7 @@ class LineSearch:
                 return True
             if rise > BARRIER_RISE * self._products(self.now) + noise**0.5:
                 return False
-        return self._merit(trial) <= (1 - DECREASE * step) * max(self._merits)
+        return self._merit(trial) <= (1 - MERIT_DECREASE * step) * max(self._merits)
 
     def _products(self, trial: Trial) -> float:
         return float(trial.point.s @ trial.point.z)

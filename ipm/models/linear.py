@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ipm._sparse import product
+from ipm.constants import NO_BARRIER, QUADRATIC_SHARE, RAY_ERROR
 from ipm.models._linear import Conditions
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
@@ -18,20 +19,12 @@ from ipm.models.system import System
 from kkt import Diagonals
 from linsolve.arrays import Floats
 
-#: Stands in for the relative gap in a problem without bounds.
-NO_BARRIER = 1e-8
-#: An iterate is worth checking as a ray when its violation is this share of its margin and size.
-#: Since this test is on scaled data, a badly scaled model cannot pass a large solution off as one.
-RAY_ERROR = 1e-8
-#: Curvature keeps the pivots from 0, so a QP needs only this share of an LP's regularisation.
-QUADRATIC_SHARE = 1e-2
-
 
 class LinearModel(Model):
     """Ax = b,  Aᵀy + Σ sign·z = Qx + c,  s = sign·(x - bound),  0 <= s ⊥ z >= 0."""
 
     def __init__(self, form: StandardForm, system: System) -> None:
-        self.form, self.system = form, system
+        self.form, self.system, self.correctors = form, system, system.correctors
         # Separate steps with a Q too, where they save a fifth of the iterations.
         self.cone = Orthant(coupled=False)
         rows, columns = form.A.shape
@@ -87,13 +80,13 @@ class LinearModel(Model):
         return change(point) - float(curvature @ point.x), change
 
     def nears_dual_ray(self) -> bool:
-        """Whether c is lost in the size of y, at the point that was last measured."""
+        """Whether y is nearly a Farkas certificate, at the point that was last measured."""
         (cost, dual_cost), last = self._costs, self._conditions
         limit = RAY_ERROR * min(dual_cost, last.y_size)
         return dual_cost > max(cost, 0.0) and last.dual_ray_error <= limit
 
     def nears_primal_ray(self) -> bool:
-        """Whether b and the bounds are lost in the size of x, likewise."""
+        """Whether x is nearly an improving ray, at the point that was last measured."""
         (cost, dual_cost), last = self._costs, self._conditions
         limit = RAY_ERROR * min(-cost, last.x_size)
         return cost < min(dual_cost, 0.0) and last.primal_ray_error <= limit

@@ -33,8 +33,10 @@ class Model(ABC):
     """
 
     cone: Cone
-    #: How many times longer than an LP's its iterates may go without visible progress.
+    #: A factor on the number of iterations without progress that count as a stall.
     patience = 1.0
+    #: How many of Gondzio's correctors are worth their solves, given the cost of a factorisation.
+    correctors = 0
 
     @abstractmethod
     def start(self) -> Point:

@@ -13,7 +13,19 @@ import numpy as np
 import scipy.sparse as sp
 
 from ipm.checks.nonlinear import Stationary, with_tangents
-from ipm.models.line_search import NOISE, LineSearch, Trial
+from ipm.constants import (
+    BOUND_MARGIN,
+    BOUNDARY_SHARE,
+    DAMPED_STEP,
+    DAMPING_DECAY,
+    HALVINGS,
+    NOISE,
+    RESIDUAL_LAG,
+    SAFE_HALVINGS,
+    SAFE_SIGMA,
+)
+from ipm.errors import InputError
+from ipm.models.line_search import LineSearch, Trial
 from ipm.models.linear import LinearModel
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
@@ -21,17 +33,9 @@ from ipm.models.point import Point, Shape, Steps
 from ipm.models.standard_form import StandardForm, Units
 from ipm.models.system import ChangingSystem
 from ipm.problems import Program
-from ipm.problems.evaluation import Evaluation, Functions, NotFinite
+from ipm.problems.convexity import ROUNDING, is_semidefinite
+from ipm.problems.evaluation import CANCELLATION, Evaluation, Functions, NotFinite
 from linsolve.arrays import Floats
-
-#: A step is halved this often along the method's direction, and then along a safe one.
-HALVINGS, SAFE_HALVINGS = 4, 60
-#: The safe direction aims at this σ, and a step goes at most this share of the way to a bound.
-SAFE_SIGMA, BOUNDARY_SHARE = 0.5, 0.995
-#: μ is held while a relative residual exceeds the relative gap by this factor.
-LAG = 1e5
-#: A safe step under this length starts Levenberg's damping, which otherwise fades by this factor.
-DAMPED_STEP, FADE = 0.05, 0.2
 
 
 class NonlinearModel(Model):
@@ -41,19 +45,22 @@ class NonlinearModel(Model):
         self,
         functions: Functions,
         polyhedron: Program,
-        first: Evaluation,
+        x0: Floats,
         system: ChangingSystem,
         assess: Callable[[Evaluation, sp.csc_array, Floats], Stationary],
         inflation: float,
     ) -> None:
-        self._functions, self._polyhedron, self._first = functions, polyhedron, first
+        self._functions, self._polyhedron = functions, polyhedron
+        self._first = first = functions.evaluate(x0)
         self._system, self._assess, self._inflation = system, assess, inflation
         self.cone = Orthant(coupled=True)
         self._moves = polyhedron.lower < polyhedron.upper
         ends = polyhedron.lower, polyhedron.upper
         self._inside = np.nextafter(*ends), np.nextafter(*ends[::-1])
-        H = functions.curvature(first.x, np.ones(len(first.g)))
+        self.curvature = H = functions.curvature(first.x, np.ones(len(first.g)))
         self.form = self._form(first, StandardForm(self._program(first)._replace(Q=H)).units)
+        system.take(self.form, self.form.scaled_square(H))
+        self.correctors = system.correctors
         self._search: LineSearch | None = None
         self._damping = 0.0
 
@@ -98,9 +105,9 @@ class NonlinearModel(Model):
         return self._now.linear.direction(point, target, reduction)
 
     def advance(self, point: Point, direction: Point, steps: Steps) -> tuple[Point, Steps]:
-        lagging = self._now.error > max(LAG * self._now.gap, NOISE)
+        lagging = self._now.error > max(RESIDUAL_LAG * self._now.gap, NOISE)
         step = 0.0 if lagging else self._backtrack(point, direction, min(steps), None)
-        self._damping *= FADE
+        self._damping *= DAMPING_DECAY
         if not step:  # a corrected direction need not descend, but Newton's own does
             mu = (1.0 if lagging else SAFE_SIGMA) * self.cone.mu(point)
             direction = self.direction(point, self.cone.centring(point, mu), 1.0)
@@ -109,6 +116,12 @@ class NonlinearModel(Model):
             if 0 < step < DAMPED_STEP * min(self.cone.boundary(point, direction), 1.0):
                 self._damping = float(pull / (np.linalg.norm(step * direction.x) or np.inf))
         return self._now.point, Steps(step, step)
+
+    def require_convex(self) -> None:
+        """Check the Hessian at the last iterate."""
+        H = self.curvature + CANCELLATION * sp.eye_array(self.curvature.shape[0], format="csc")
+        if self._functions.minimises and not is_semidefinite(H, ROUNDING):
+            raise InputError("the problem is not convex: hessian(x, y) has a negative eigenvalue")
 
     def _backtrack(self, point: Point, direction: Point, step: float, mu: float | None) -> float:
         """Move to the first good point along a direction, and return its step, or else 0."""
@@ -153,3 +166,14 @@ class NonlinearModel(Model):
         if count := len(at.g):
             form.b[-count:] = (at.J @ (at.x * self._moves) - at.g) * form.equation_units[-count:]
         return form
+
+
+def inside_bounds(polyhedron: Program, x: Floats) -> Floats:
+    """The nearest point that keeps a margin from each bound, where the functions are defined."""
+    lower, upper = polyhedron.lower, polyhedron.upper
+
+    def margin(bound: Floats) -> Floats:
+        room = np.minimum(np.maximum(np.abs(bound), 1.0), upper - lower)
+        return np.where(np.isfinite(bound), BOUND_MARGIN * room, 0.0)
+
+    return np.clip(x, lower + margin(lower), upper - margin(upper))

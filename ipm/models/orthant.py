@@ -6,17 +6,11 @@ from math import log
 
 import numpy as np
 
+from ipm.constants import BLOCKING_SHARE, CENTRED_INFLATION, LEAST_STEP_SHARE, MOST_STEP_SHARE
 from ipm.models import _orthant
 from ipm.models.cone import POTENTIAL_WEIGHT, Centrality, Cone
 from ipm.models.point import Point, Steps
 from linsolve.arrays import Floats
-
-#: Mehrotra's step rule leaves the blocking product at this share of μ,
-BLOCKING_SHARE = 0.01
-#: and goes between these shares of the way to the boundary.
-LEAST_SHARE, MOST_SHARE = 0.9, 1 - 1e-6
-#: A centred start lies this much further from the boundary than the point that it is made from.
-INFLATION = 10.0
 
 
 class Orthant(Cone):
@@ -80,7 +74,9 @@ class Orthant(Cone):
                 return 1.0
             whole = own.item(k) * (other.item(k) + step * change.item(k))
             return (
-                min(max(1 - product / whole, LEAST_SHARE), MOST_SHARE) if whole > 0 else LEAST_SHARE
+                min(max(1 - product / whole, LEAST_STEP_SHARE), MOST_STEP_SHARE)
+                if whole > 0
+                else LEAST_STEP_SHARE
             )
 
         return self._steps(
@@ -98,6 +94,6 @@ def centred(point: Point) -> Point:
     """A point with equal products, large enough that an infeasible method takes long steps."""
     mu = float(point.s @ point.z) / max(point.shape.pairs, 1)
     result = Point(point.shape, point.values.copy())
-    result.s[:] *= INFLATION
-    result.z[:] = INFLATION**2 * mu / result.s
+    result.s[:] *= CENTRED_INFLATION
+    result.z[:] = CENTRED_INFLATION**2 * mu / result.s
     return result

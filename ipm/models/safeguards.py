@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
+from ipm.constants import (
+    ADDED_GAP,
+    BOOST_FADE,
+    BOOST_GROWTH,
+    FREE_SHARE,
+    GAP_SHARE,
+    LEAST_ERROR,
+    MOST_BOOST,
+    MOST_FREE,
+    MOST_REGULARISATION,
+    RAY_ACCURACY,
+    RESIDUAL_SHARE,
+)
 from ipm.models._linear import inverse_errors, proximal
 from ipm.models.model import Measures
 from ipm.models.point import Point
 from linsolve.arrays import Floats, Mask
-
-MOST_REGULARISATION = 1e-9
-#: A free column has no barrier, so ρ alone is its pivot and may be larger.
-FREE_SHARE, MOST_FREE = 1e-2, 1e-6
-#: ρ grows after an iteration whose solves fell short of their accuracy, and otherwise fades.
-BOOST_GROWTH, BOOST_FADE, MOST_BOOST = 100.0, 3.0, 1e12
-
-#: A direction's relative error may be these shares of the residual that it removes, or of the gap.
-RESIDUAL_SHARE, GAP_SHARE = 1e-2, 1e-4
-#: The gap never closes on the way to a ray, which needs accurate equations all the same.
-LEAST_ERROR, RAY_ACCURACY = 1e-14, 1e-10
-#: An error times its equation's multiplier adds to the gap, and may add this share of it.
-ADDED_GAP = 1e-2
 
 
 class Regulariser:

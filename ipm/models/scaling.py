@@ -5,11 +5,9 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
+from ipm.constants import LINEAR_PASSES, QUADRATIC_PASSES
 from ipm.models._scaling import geometric_pass, median_size, norm_pass
 from linsolve.arrays import Floats
-
-#: Geometric passes, and passes in the 2-norm. The former spread Q's diagonal, so a QP gets fewer.
-LINEAR_PASSES, QUADRATIC_PASSES = (3, 1), (1, 2)
 
 
 def matrix_scales(A: sp.csc_array, quadratic: bool = False) -> tuple[Floats, Floats]:

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
+import kkt
 from ipm._sparse import product
 from ipm.compressed import trusted
+from ipm.constants import IDLE_BOUND
 from ipm.models._scaling import scaled_values
 from ipm.models.point import Point
 from ipm.models.scaling import matrix_scales, typical_size
 from ipm.problems import Program
 from linsolve.arrays import Floats, Indices
-
-#: A bound this far out is probably a stand-in for infinity, and says nothing of x's size.
-IDLE_BOUND = 0.5e9
 
 
 class Bounds(NamedTuple):
@@ -116,6 +116,13 @@ class StandardForm:
             curvature = self.problem.Q.diagonal()[self.columns] * column_scale**2
             gradient = np.concatenate((c, primal * curvature))
         return primal, typical_size(gradient) * (-1 if self.problem.maximize else 1)
+
+    def analyse(
+        self, settings: kkt.Settings, check_time: Callable[[], None]
+    ) -> kkt.NewtonSystem[kkt.Diagonals]:
+        """Choose a formulation and a backend for this form's Newton system."""
+        bounds = self.bounds.columns
+        return kkt.choose(self.A, self.free, settings, check_time, Q=self.Q, bound_columns=bounds)
 
     def gradient(self, x: Floats) -> Floats:
         return self.c if self.Q is None else self.c + product(self.Q, x)[0]

@@ -5,20 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from ipm._sparse import transposed_product
+from ipm.constants import (
+    DISTANCE_OVER_CURVATURE,
+    FAR_BOUND,
+    LEAST_SHIFT,
+    START_ACCURACY,
+    START_DELTA,
+)
 from ipm.models.point import Point, Shape
 from ipm.models.standard_form import StandardForm
 from ipm.models.system import System
 from kkt import Diagonals
 from linsolve.arrays import Floats, largest
-
-#: A bound this many times further off than the point is large has no say in the shifts.
-FAR = 1e3
-#: The least shift, for a least-norm solution that lies on its bounds.
-LEAST_SHIFT = 1e-2
-DELTA, ACCURACY = 1e-8, 1e-3
-#: The system holds Q, so distance needs this weight to outweigh it. Projections in Q's own metric
-#: give duals that are too small, and with them short steps.
-DISTANCE_OVER_CURVATURE = 1e4
 
 
 def least_squares_start(form: StandardForm, system: System, shape: Shape) -> Point:
@@ -26,12 +24,12 @@ def least_squares_start(form: StandardForm, system: System, shape: Shape) -> Poi
     n, m, _ = shape
     columns, signs, bounds = form.bounds
     weight = 1.0 if form.Q is None else DISTANCE_OVER_CURVATURE
-    diagonals = np.full(n, weight), np.full(m, DELTA)
+    diagonals = np.full(n, weight), np.full(m, START_DELTA)
     system.factor(Diagonals(columns[:0], bounds[:0], bounds[:0], *diagonals))
 
     def project(r1: Floats, r2: Floats) -> tuple[Floats, Floats]:
         rhs = np.concatenate((r1, r2))
-        solution = system.solve(rhs, np.full(n + m, 1 / (ACCURACY * (1 + largest(rhs)))))
+        solution = system.solve(rhs, np.full(n + m, 1 / (START_ACCURACY * (1 + largest(rhs)))))
         return solution[:n], solution[n:]
 
     point = Point(shape)
@@ -43,7 +41,7 @@ def least_squares_start(form: StandardForm, system: System, shape: Shape) -> Poi
 
     s = signs * (point.x[columns] - bounds)
     z = -signs * minus_reduced_costs[columns]
-    near = s <= FAR * (1 + largest(point.x))
+    near = s <= FAR_BOUND * (1 + largest(point.x))
     sides = np.bincount(columns[near], minlength=n)[columns]
     # Between two bounds a reduced cost of either sign is feasible.
     z[(sides == 2) & (z < 0)] = 0.0

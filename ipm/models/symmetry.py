@@ -5,22 +5,20 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
+from ipm.constants import NOISE
 from ipm.problems.convexity import is_semidefinite
 from linsolve.arrays import Signs, largest
 
-#: Differences and negative eigenvalues up to this share of the norm are rounding.
-ROUNDING = 1e-12
-
 
 def is_monotone(M: sp.csc_array) -> bool:
-    return is_semidefinite(sp.csc_array(M + M.T), ROUNDING)
+    return is_semidefinite(sp.csc_array(M + M.T), NOISE)
 
 
 def symmetrising_signs(M: sp.csc_array) -> Signs | None:
     """Row signs that make M symmetric, as they do [[Q, -Aᵀ], [A, 0]]; None if there are none."""
     from scipy.sparse.csgraph import connected_components  # slow to import
 
-    size, noise = M.shape[0], ROUNDING * largest(M.data)
+    size, noise = M.shape[0], NOISE * largest(M.data)
     if largest((M - M.T).data) <= noise:
         return np.ones(size, np.int8)
     # Each row has a node for either sign, joined to the signs that it forces on other rows.

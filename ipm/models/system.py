@@ -15,6 +15,8 @@ from linsolve.arrays import Floats
 
 
 class System(Protocol):
+    correctors: int
+
     @property
     def error(self) -> float: ...
     def factor(self, data: Diagonals, /) -> None: ...
@@ -25,6 +27,7 @@ class ChangingSystem:
     """A system whose A and Q change. It is analysed again only when an entry is new."""
 
     current: NewtonSystem[Diagonals] | None = None
+    correctors = 0
 
     def __init__(
         self, analyse: Callable[[StandardForm, sp.csc_array, sp.csc_array], NewtonSystem[Diagonals]]
@@ -41,6 +44,7 @@ class ChangingSystem:
             overwrite(held, matrix)
         self.close()
         self.current = self._analyse(form, *self._matrices)
+        self.correctors = self.current.correctors
 
     @property
     def error(self) -> float:

@@ -1,4 +1,4 @@
-"""A reduced LP or QP, and the way back from its answers and rays to the original's."""
+"""A presolved LP or QP, and the postsolve of its solutions and rays."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ipm.checks.optimality import assess
 from ipm.checks.rays import improvement_proof, infeasibility_proof
 from ipm.compressed import trusted
 from ipm.presolve import _reduce
+from ipm.presolve.step import Step
 from ipm.problems import Program
 from linsolve.arrays import Floats
 
@@ -30,11 +31,11 @@ def presolve(problem: Program, tolerance: float, check_time: Callable[[], None])
     return Presolved(problem, workspace, tolerance)
 
 
-class Presolved:
+class Presolved(Step):
     """The reduced `problem`, and `counts` of how often each reduction applied.
 
-    If presolve met a proof that the original is infeasible, it is in `weights`; if it met an
-    improving ray, that is in `direction`. `problem` is then as far as presolve had come.
+    If presolve found a Farkas certificate for the original, it is in `weights`; if it found an
+    improving ray, that is in `direction`. `problem` is then only partly reduced.
     """
 
     def __init__(self, original: Program, workspace: _reduce.Workspace, tolerance: float) -> None:
@@ -59,7 +60,7 @@ class Presolved:
         )
 
     def reduce(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """The reduced problem's x and y for the original's."""
+        """Map the original problem's x and y to the reduced problem's."""
         x, y = x.copy(), y.copy()
         self._tape.redo(x, y)
         return x[self._columns], y[self._rows]
@@ -73,7 +74,7 @@ class Presolved:
         return x, sense * y
 
     def restore_weights(self, y: Floats) -> Floats:
-        """Row weights that prove the original infeasible, from those for the reduced problem."""
+        """A Farkas certificate for the original problem, from one for the reduced problem."""
         combined, _ = transposed_product(self.problem.A, np.ascontiguousarray(y, float))
         return self._undo(0.0, y, -combined, ray=True)[1]
 

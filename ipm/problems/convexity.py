@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import closing
 from hashlib import sha1
 
 import numpy as np
@@ -10,14 +9,11 @@ import scipy.sparse as sp
 
 from ipm._sparse import product
 from ipm.errors import InputError
-from linsolve import FactorError, Kind, Pattern, backends
-from linsolve.threads import serial_blas
+from linsolve.definiteness import is_definite
 
 #: An eigenvalue of the wrong sign is accepted up to this share of the norm.
 ROUNDING = 1e-5
 POWER_STEPS = 30
-#: Up to this order a dense factorisation is quicker than a sparse analysis.
-DENSE_ORDER = 250
 
 
 def fingerprint(Q: sp.csc_array, maximize: bool) -> tuple[bytes, bool]:
@@ -49,26 +45,6 @@ def is_semidefinite(matrix: sp.csc_array, allowance: float) -> bool:
     return is_definite(matrix, allowance * least_norm) or is_definite(
         matrix, allowance * norm(matrix)
     )
-
-
-def is_definite(matrix: sp.csc_array, shift: float) -> bool:
-    """Whether Cholesky's method succeeds with this much added to the diagonal."""
-    lengths = np.diff(matrix.indptr)
-    used = np.flatnonzero(lengths)  # often few of a model's columns are curved
-    try:
-        if len(used) <= DENSE_ORDER:
-            square = shift * np.eye(len(used))
-            columns = np.repeat(np.arange(len(used)), lengths[used])
-            square[np.searchsorted(used, matrix.indices), columns] += matrix.data
-            np.linalg.cholesky(square)
-            return True
-        pattern, values = Pattern.of(matrix, Kind.DEFINITE)
-        values[pattern.diagonal()] += shift
-        with serial_blas(), closing(backends()["supernodal"]()) as cholesky:
-            cholesky.analyse(pattern, None, None)
-            return not cholesky.factor(values).repaired
-    except (FactorError, np.linalg.LinAlgError):
-        return False
 
 
 def norm(matrix: sp.csc_array) -> float:

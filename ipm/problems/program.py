@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from ipm.errors import InputError
 from ipm.problems import validation
 from ipm.problems.convexity import fingerprint, require_convex
 
@@ -64,6 +65,23 @@ class Program:
         own = LP(self.c, self.A, *bounds, offset=self.offset, maximize=self.maximize)
         return own._replace(row_names=self.row_names, column_names=self.column_names)
 
+    def _continuous(self, relax: bool) -> Program:
+        """As `_checked`, but integer columns are refused unless they may be relaxed."""
+        if self.integer is not None and np.any(self.integer) and not relax:
+            first = self.column_name(int(np.argmax(self.integer)))
+            raise InputError(
+                f"the model has {np.count_nonzero(self.integer)} integer columns, such as "
+                f"{first!r}; set relax (--relax) to solve its continuous relaxation"
+            )
+        return self._checked()
+
+    def _uncrossed(self) -> Self:
+        """Bounds that cross by too little to prove infeasibility are taken as equal."""
+        return self._replace(
+            lower=np.minimum(self.lower, self.upper),
+            row_lower=np.minimum(self.row_lower, self.row_upper),
+        )
+
     def row_name(self, row: int) -> str:
         """The row's own name, or R0, R1 and so on."""
         return f"R{row}" if self.row_names is None else self.row_names[row]
@@ -84,11 +102,12 @@ class LP(Program):
 class QP(Program):
     """Minimise ½xᵀQx + cᵀx + offset. The other arguments are those of `LP`.
 
-    `Q` is symmetric and whole, and positive semidefinite; negative semidefinite for a maximum.
+    `Q` is symmetric (both triangles) and positive semidefinite; negative semidefinite for a
+    maximum.
     """
 
     Q: sp.csc_array
-    #: Identifies the Q and sense that were found convex, so that a solve need not look again.
+    #: A fingerprint of the Q and sense that passed the convexity check, so a solve can skip it.
     _convex: object = None
 
     def __init__(self, Q: Any, c: ArrayLike, *arguments: Any, **keywords: Any) -> None:
@@ -99,14 +118,14 @@ class QP(Program):
 
     @classmethod
     def _of(cls, Q: Any, linear: Program) -> QP:
-        """Leaves convexity for the solve to check, so that any file can be read and written."""
+        """Build a QP without the convexity check, so any file can be read. `solve` checks it."""
         problem = object.__new__(cls)
         vars(problem).update(vars(linear), Q=validation.symmetric("Q", Q, len(linear.c)))
         return problem
 
     def _checked(self) -> Program:
         linear = super()._checked()
-        if self.Q is None:  # presolve has left none of it
+        if self.Q is None:  # presolve removed all of Q
             return linear
         own = QP._of(self.Q, linear)
         if not self._convex or self._convex != fingerprint(own.Q, own.maximize):

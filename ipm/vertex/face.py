@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ipm.models.linear import NO_BARRIER
+from ipm.constants import NO_BARRIER
 from ipm.models.point import Point
 from ipm.models.standard_form import StandardForm
 from ipm.models.system import System
@@ -15,13 +15,14 @@ from ipm.problems.partition import BETWEEN, FIXED, Partition
 from kkt import Diagonals
 from linsolve.arrays import Floats, Mask, largest
 
-#: The weight of an active bound is this much above what its barrier gives.
+#: The weight of an active bound is its barrier weight times this.
 STIFFNESS = 1e4
-#: Smaller distances weigh alike, or the weights would span more digits than the factor holds.
+#: Added to the distances, so that the weights' range stays within the factor's precision.
 NEAR = 1e-3
 #: A face is reached when the relative residual is this small, within this many solves.
 ROUNDING, SOLVES = 1e-13, 5
-#: A wrong guess can leave noise of the right sign, so a value must keep this share of its size.
+#: A wrong guess can leave noise of the right sign, so each value must keep this fraction of its
+#: size.
 KEPT_SHARE = 1e-2
 
 
@@ -36,7 +37,7 @@ def project(form: StandardForm, system: System, point: Point, active: Mask) -> P
     """A nearby point with s = 0 where `active` and z = 0 elsewhere, if the rest stay positive.
 
     Both projections are weighted least-squares problems. They share one Newton matrix, whose
-    diagonal all but fixes the active columns and frees the others.
+    diagonal nearly fixes the active columns and frees the others.
     """
     A, magnitudes, (columns, signs, bounds) = form.A, abs(form.A), form.bounds
     n, m, pairs = point.shape
@@ -48,7 +49,7 @@ def project(form: StandardForm, system: System, point: Point, active: Mask) -> P
     face = Point(point.shape, point.values.copy())
     x, y, loose = face.x, face.y, np.ones(n)
     x[columns[active]], loose[columns[active]] = bounds[active], 0.0
-    # The matrix only approximates the faces' equations, so refinement is against those instead.
+    # The matrix only approximates the faces' equations, so refine against the exact ones.
     unrefined = np.zeros(n + m)
     reached = corrected(
         x,
@@ -73,7 +74,7 @@ def corrected(
     sizes: Floats,
     correction: Callable[[Floats], Floats],
 ) -> bool:
-    """Correct `values` in place. True if only rounding is then left of the residual."""
+    """Refine `values` in place. Return whether the residual fell to rounding level."""
     for solves in range(SOLVES + 1):
         left = residual()
         if largest(left / sizes) <= ROUNDING:

@@ -22,8 +22,8 @@ Line = TypeVar("Line", Row, Column)
 def sensitivity(problem: Program, result: Result, *, time_limit: float = inf) -> Sensitivity:
     """Analyse an LP at the optimal vertex of `result`, or at one that crossover finds from it.
 
-    One-sided prices that are not reached within `time_limit` seconds are NaN; all else is complete.
-    Raises `ArithmeticError` if rounding keeps the simplex method from an optimal basis.
+    One-sided prices that are not computed within `time_limit` seconds are NaN; all else is
+    complete. Raises `ArithmeticError` if rounding prevents finding an optimal basis.
     """
     from ipm.vertex._simplex import Stuck  # `import ipm` does not load the simplex method
     from ipm.vertex.ranging import ranges_at
@@ -41,9 +41,10 @@ def sensitivity(problem: Program, result: Result, *, time_limit: float = inf) ->
                 simplex.cross_over(answer)
             else:
                 simplex.load(result.basis)
-            answer, basis = simplex.optimal_vertex(tolerance)
+            answer = simplex.optimal_vertex(tolerance)
         except Stuck as stuck:
-            raise ArithmeticError(f"no optimal basis was found, as {stuck}") from None
+            raise ArithmeticError(f"no optimal basis was found: {stuck}") from None
+        basis = simplex.basis()
         found = ranges_at(simplex, answer, basis, deadline)
     slack = np.abs(found.bound - found.activity)
     row_figures = found.activity, slack, answer.y, found.bound, *found.bounds, *found.prices
@@ -67,7 +68,7 @@ def linear(problem: object, purpose: str) -> Program:
 
 
 def _optimum(problem: Program, result: Result) -> tuple[Answer, float]:
-    """The result measured on this problem, and the tolerance to hold its vertex to."""
+    """The result's residuals on this problem, and the tolerance that its vertex must meet."""
     if not isinstance(result, Result):
         raise InputError(f"result must come from ipm.solve, not be a {type(result).__name__}")
     if result.status != Status.OPTIMAL:

@@ -1,4 +1,4 @@
-"""A scaled tableau for the user's problem, and the ways to an optimal basis of it."""
+"""A scaled simplex tableau for the user's problem, with crossover and warm starts."""
 
 from __future__ import annotations
 
@@ -7,13 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ipm.checks.optimality import Answer, assess
+from ipm.constants import IDLE_BOUND
 from ipm.models.scaling import matrix_scales, typical_size
-from ipm.models.standard_form import IDLE_BOUND, scaled_with_slacks
+from ipm.models.standard_form import scaled_with_slacks
 from ipm.problems import Program
 from ipm.problems.basis import LOWER, STATES, UPPER, Basis
 from ipm.vertex._simplex import Stuck, Tableau, optimise, push_duals, push_primals
 
-#: The first basis takes no smaller pivot; a push can still bring such a column in.
+#: The smallest pivot for the initial basis. A push can still bring in a rejected column.
 FIRST_PIVOT = 1e-4
 #: Tolerances on the scaled data. The next is tried if the user's own data fails the check.
 TOLERANCES = 1e-9, 1e-11, 1e-13
@@ -40,7 +41,7 @@ class Simplex:
         self.tableau = Tableau(A, cost / cost_unit, self.lower, self.upper, check_time)
 
     def cross_over(self, answer: Answer) -> None:
-        """From an interior solution to a basis that is as near to optimal."""
+        """Move from an interior solution to a basis that is equally close to optimal."""
         x = np.concatenate((answer.x, self.problem.A @ answer.x)) / self.value_units
         d = np.concatenate((answer.z, answer.y)) / self.cost_units
         x, bound = np.clip(x, self.lower, self.upper), np.where(d > 0, self.lower, self.upper)
@@ -53,13 +54,13 @@ class Simplex:
         push_primals(tableau)
 
     def load(self, basis: Basis) -> None:
-        """Any states will do: slacks make up for basic columns that are missing or dependent."""
+        """Load any basis: slacks replace basic columns that are missing or dependent."""
         states = np.concatenate((basis.columns, basis.rows))
         bound = np.where(states == UPPER, self.upper, np.where(states == LOWER, self.lower, 0.0))
         self.tableau.values[:] = np.where(np.isfinite(bound), bound, 0.0)
         self.tableau.choose_basis(np.flatnonzero(states == "basic").astype(np.int32), 0.0)
 
-    def optimal_vertex(self, tolerance: float) -> tuple[Answer, Basis]:
+    def optimal_vertex(self, tolerance: float) -> Answer:
         """Pivot to a vertex that passes the check on the user's data, or raise Stuck."""
         tableau, n = self.tableau, self.columns
         for own in TOLERANCES:
@@ -67,12 +68,12 @@ class Simplex:
             x, d = tableau.values * self.value_units, tableau.reduced_costs * self.cost_units
             answer = assess(self.problem, x[:n], d[n:], tolerance, tableau.places[:n] >= 0)
             if answer.error <= tolerance:
-                return answer, self._basis()
-        raise Stuck(f"its vertex has an error of {answer.error:.1e}")
+                return answer._replace(basis=self.basis())
+        raise Stuck(f"the vertex has a relative error of {answer.error:.1e}")
 
-    def _basis(self) -> Basis:
+    def basis(self) -> Basis:
         x, d, lower, upper = self.tableau.values, self.tableau.reduced_costs, self.lower, self.upper
-        # A fixed variable counts as on the bound that its reduced cost presses against.
+        # A fixed variable is assigned to the bound that matches the sign of its reduced cost.
         on_upper = (x == upper) & ((lower < upper) | (d < 0))
         code = np.where(
             self.tableau.places >= 0, 0, np.where(on_upper, 2, np.where(x == lower, 1, 3))

@@ -13,7 +13,18 @@ from ipm.lab.compare.markup import tag
 from ipm.lab.compare.records import Record
 
 #: In the order of a run. A phase that is not listed comes before the last.
-PHASES = "presolve", "scale", "order", "analyse", "factor", "solve", "verify", "other"
+PHASES = (
+    "setup",
+    "presolve",
+    "scale",
+    "order",
+    "analyse",
+    "factor",
+    "solve",
+    "iterate",
+    "verify",
+    "other",
+)
 OTHER_COLOUR = "#b6bec7"
 TOP, ROW, BAR_HEIGHT, BAR_WIDTH = 70, 26, 18, 520
 SMALL_BAR = 140, 12

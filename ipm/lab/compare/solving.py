@@ -14,7 +14,6 @@ import linsolve
 from ipm.checks.optimality import assess
 from ipm.checks.rays import infeasibility_proof
 from ipm.checks.semidefinite import Blocks, Operator
-from ipm.driver.linear_task import continuous
 from ipm.errors import InputError
 from ipm.lab.compare.records import OWN
 from ipm.lab.compare.references import REFERENCES
@@ -34,7 +33,7 @@ def prepare_solve(problem: Any, options: Options, solver: str) -> Callable[[], F
         if options.backend != "auto":
             options = options.replace(backend=_counting(options.backend))
     elif isinstance(problem, Program):
-        measure, problem = partial(_reference, solver), continuous(problem, options)
+        measure, problem = partial(_reference, solver), problem._continuous(options.relax)
     elif REFERENCES[solver].solve_semidefinite:
         measure = partial(_reference, solver)
     else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,12 @@ import linsolve
 from ipm.errors import InputError
 from ipm.models.standard_form import StandardForm
 from ipm.options import Options
+from ipm.options.resolved import kkt_settings
 from kkt.candidates import Candidate, candidates, coupled_columns, dense_columns
 from kkt.prediction import predict
 from linsolve import Analysis, Pattern, PluginError
 from linsolve.arrays import Indices
 from linsolve.orderings import available_orderings
-from linsolve.threads import usable_cores
 
 
 class Factor(NamedTuple):
@@ -49,10 +49,10 @@ class NewtonView:
 
 def newton_view(form: StandardForm, options: Options, max_entries: int) -> NewtonView:
     """Each formulation and ordering that the options allow, and the one that a solve would take."""
-    threads = options.threads or usable_cores()
+    settings = replace(kkt_settings(options), dump=None)
     try:
-        systems, failures = _systems(form, options, threads, max_entries)
-        return NewtonView(form, systems, failures, *_choice(form, options, threads, systems))
+        systems, failures = _systems(form, settings, max_entries)
+        return NewtonView(form, systems, failures, *_choice(form, settings, systems))
     except kkt.ChoiceError as error:
         raise InputError(str(error)) from None
 
@@ -66,10 +66,10 @@ def count_coupled(Q: sp.csc_array) -> int:
 
 
 def _systems(
-    form: StandardForm, options: Options, threads: int, max_entries: int
+    form: StandardForm, settings: kkt.Settings, max_entries: int
 ) -> tuple[list[System], list[str]]:
-    pairs = kkt.possible_pairs(options.formulation, options.backend)
-    orderings = available_orderings() if options.ordering == "auto" else [options.ordering]
+    pairs = settings.pairs
+    orderings = available_orderings() if settings.ordering == "auto" else [settings.ordering]
     lengths, bounds = np.diff(form.A.indptr), len(form.bounds.columns)
     dense = dense_columns(lengths)
     systems, failures = [], []
@@ -86,7 +86,7 @@ def _systems(
                 failures.append(f"On the {option.name} system, {error}.")
                 continue
             best, *_ = predict(
-                option, pairs[option.name], analysis.nonzeros, analysis.flops, threads
+                option, pairs[option.name], analysis.nonzeros, analysis.flops, settings.threads
             )
             factors.append(Factor(analysis, best.backend, best.iteration))
         systems.append(System(option.name, option.size, pattern.nonzeros, pattern, factors))
@@ -101,7 +101,7 @@ def _pattern(form: StandardForm, option: Candidate, max_entries: int) -> Pattern
 
 
 def _choice(
-    form: StandardForm, options: Options, threads: int, systems: list[System]
+    form: StandardForm, settings: kkt.Settings, systems: list[System]
 ) -> tuple[kkt.Choice | None, str]:
     if systems and systems[0].pattern is None:  # the strategy would build it whatever its size
         return None, (
@@ -109,16 +109,7 @@ def _choice(
             "large to inspect; raise --max-entries to see its choice."
         )
     try:
-        system = kkt.choose(
-            form.A,
-            form.free,
-            Q=form.Q,
-            bound_columns=form.bounds.columns,
-            formulation=options.formulation,
-            backend=options.backend,
-            ordering=options.ordering,
-            threads=threads,
-        )
+        system = form.analyse(settings, lambda: None)
     except kkt.BackendError as error:
         return None, f"No backend can take the system: {error}."
     with closing(system):  # it has been analysed, and is never factored

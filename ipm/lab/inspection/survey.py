@@ -7,17 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ipm.driver.judge import Judge
-from ipm.driver.linear import uncrossed
-from ipm.driver.simplify import simplify
-from ipm.driver.stop import Stop
+from ipm.driver.linear_attempts import presolved
+from ipm.driver.verify import ProgramVerifier
 from ipm.errors import InputError
 from ipm.lab.inspection.newton import NewtonView, System, count_coupled, count_dense, newton_view
 from ipm.models.standard_form import StandardForm
 from ipm.options import Options
 from ipm.problems import Program
 from ipm.problems.convexity import require_convex
-from ipm.result import Status
 from linsolve.arrays import Floats
 from linsolve.threads import serial_blas
 
@@ -37,7 +34,7 @@ class Survey:
 
 def survey(problem: Program, options: Options, max_entries: int) -> Survey:
     """No AAᵀ with more than `max_entries` entries below its diagonal is built for the table."""
-    notes, presolved = [], None
+    notes = []
     if problem.integer is not None and problem.integer.any() and not options.relax:
         notes.append("The model has integer columns, so a solve needs --relax.")
     if problem.Q is not None:
@@ -45,20 +42,17 @@ def survey(problem: Program, options: Options, max_entries: int) -> Survey:
             require_convex(problem.Q, problem.maximize)
         except InputError as error:
             notes.append(f"A solve refuses the model, as {error}.")
-    judge, plain = Judge(problem, options.tolerance), uncrossed(problem)
+    verifier, reduced = ProgramVerifier(problem, options.tolerance), problem._uncrossed()
     with serial_blas(), np.errstate(all="ignore"):
-        try:
-            judge.check_own_bounds()
-            if options.presolve and (reduction := simplify(plain, judge, lambda: None)):
-                presolved = reduction.problem
-            elif options.presolve:
-                notes.append("Presolve met a ray that proves nothing, so a solve goes without it.")
-        except Stop as stop:
-            # An improving ray is half a proof: the problem may have no feasible point.
-            found = "infeasible" if stop.status == Status.INFEASIBLE else "unbounded or infeasible"
+        outcome = verifier.check_bounds()
+        if options.presolve and not outcome:
+            reduction, outcome = presolved(reduced, verifier, lambda: None)
+            reduced = reduction.problem
+        if outcome:  # a problem with an improving ray may have no feasible point
+            found = "infeasible" if outcome.status == "infeasible" else "unbounded or infeasible"
             notes.append(f"The problem is {found}, as a solve finds before it iterates.")
-        newton = newton_view(StandardForm(presolved or plain), options, max_entries)
-    return Survey(problem, presolved, notes, newton)
+        newton = newton_view(StandardForm(reduced), options, max_entries)
+    return Survey(problem, reduced if options.presolve and not outcome else None, notes, newton)
 
 
 def as_dict(found: Survey) -> Facts:

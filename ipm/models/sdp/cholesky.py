@@ -7,11 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ipm.models.sdp.form import BATCHED
+from ipm.constants import BATCHED_ORDER, LANCZOS_ERROR, LANCZOS_ORDER, LANCZOS_STEPS
 from linsolve.arrays import Floats
-
-#: Beyond this order a step is estimated by Lanczos's method, to this share of itself.
-LANCZOS_ORDER, LANCZOS_ERROR, LANCZOS_STEPS = 80, 5e-3, 60
 
 
 class Cholesky:
@@ -19,7 +16,7 @@ class Cholesky:
 
     def __init__(self, blocks: Floats) -> None:
         self.order = blocks.shape[-1]
-        if self.order <= BATCHED:
+        if self.order <= BATCHED_ORDER:
             self.L = np.linalg.cholesky(blocks)
         else:
             L, failed = lapack.dpotrf(blocks[0].T, lower=True)
@@ -33,7 +30,7 @@ class Cholesky:
 
     @cached_property
     def inverse(self) -> Floats:
-        if self.order <= BATCHED:
+        if self.order <= BATCHED_ORDER:
             return self._inverse_factor.mT @ self._inverse_factor
         lower = lapack.dpotri(self.L[0], lower=True)[0]
         whole = np.add(lower, lower.T, order="C")
@@ -45,7 +42,7 @@ class Cholesky:
 
     def longest_step(self, change: Floats) -> float:
         """How far the blocks stay semidefinite along `change`."""
-        if self.order <= BATCHED:
+        if self.order <= BATCHED_ORDER:
             scaled = self._inverse_factor @ change @ self._inverse_factor.mT
             least = np.linalg.eigvalsh(scaled).min()
         elif self.order <= LANCZOS_ORDER:

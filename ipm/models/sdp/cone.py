@@ -7,6 +7,7 @@ from math import log, sqrt
 
 import numpy as np
 
+from ipm.constants import LEAST_STEP_SHARE, SDP_MOST_STEP_SHARE
 from ipm.models import _orthant
 from ipm.models.cone import POTENTIAL_WEIGHT, Centrality, Cone
 from ipm.models.point import Point, Steps
@@ -14,9 +15,6 @@ from ipm.models.sdp.cholesky import Cholesky
 from ipm.models.sdp.directions import Direction
 from ipm.models.sdp.form import Stack
 from linsolve.arrays import Floats
-
-#: A step goes between these shares of the way to the boundary, the more the longer it is.
-LEAST_SHARE, MOST_SHARE = 0.9, 0.99
 
 
 class SemidefiniteCone(Cone):
@@ -92,7 +90,7 @@ class SemidefiniteCone(Cone):
 
     def interior_steps(self, point: Point, direction: Point) -> Steps:
         reach = self._reach(point, direction)
-        share = LEAST_SHARE + (MOST_SHARE - LEAST_SHARE) * min(*reach, 1.0)
+        share = LEAST_STEP_SHARE + (SDP_MOST_STEP_SHARE - LEAST_STEP_SHARE) * min(*reach, 1.0)
         return Steps(*(min(share * step, 1.0) for step in reach))
 
     def _reach(self, point: Point, direction: Point) -> Steps:

@@ -8,15 +8,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from ipm.checks.semidefinite import Operator
+from ipm.constants import BATCHED_ORDER, SPARSE_BLOCK
 from ipm.models.point import Point
 from ipm.models.scaling import power_of_two, typical_size
 from ipm.problems.sdp import Integers
 from linsolve.arrays import Floats
-
-#: Blocks up to this order are worked on in batches, and larger ones singly.
-BATCHED = 32
-#: A block's data count as sparse, in products, up to this density.
-SPARSE = 0.04
 
 
 class Stack(NamedTuple):
@@ -113,17 +109,17 @@ class SemidefiniteForm:
 
     def _runs(self) -> list[range]:
         orders = self.orders
-        heads = np.flatnonzero((np.diff(orders, prepend=0) != 0) | (orders > BATCHED))
+        heads = np.flatnonzero((np.diff(orders, prepend=0) != 0) | (orders > BATCHED_ORDER))
         return list(map(range, heads, [*heads[1:], len(orders)]))
 
     def _stack(self, run: range) -> Stack:
         stack = Stack(int(self.starts[run[0]]), len(run), int(self.orders[run[0]]))
-        if stack.order <= BATCHED:
+        if stack.order <= BATCHED_ORDER:
             return stack
         used, (owner, _, i, j, _) = stack.of(self.C)[0] != 0, self.entries
         used[i[owner == run[0]], j[owner == run[0]]] = True
         np.fill_diagonal(used, True)
-        if np.count_nonzero(used) > SPARSE * used.size:
+        if np.count_nonzero(used) > SPARSE_BLOCK * used.size:
             return stack
         return stack._replace(sparse=(np.flatnonzero(used), sp.csr_array(used).astype(float)))
 

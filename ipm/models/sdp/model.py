@@ -4,6 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from ipm.constants import (
+    RAY_ERROR,
+    SDP_CANCELLED,
+    SDP_CUT,
+    SDP_CUTS,
+    SDP_GAP_SHARE,
+    SDP_LEAST_ERROR,
+    SDP_NOISE,
+    SDP_REGULARISATION,
+    SDP_RESIDUAL_SHARE,
+    SDP_ROUNDING,
+)
 from ipm.models.model import Measures, Model
 from ipm.models.point import Point, Shape, Steps
 from ipm.models.sdp.cone import SemidefiniteCone
@@ -12,20 +24,6 @@ from ipm.models.sdp.newton import SchurSystem
 from kkt import NewtonSystem, Overflow
 from kkt.refinement import refine
 from linsolve.arrays import Floats, largest
-
-#: The proximal term on free variables and their constraints, at the most.
-REGULARISATION = 1e-8
-#: A direction may leave this share of the primal residual or of the gap, or else the least error.
-RESIDUAL_SHARE, GAP_SHARE, LEAST_ERROR = 0.1, 0.01, 1e-13
-#: Without an interior, a diagonal entry of M can fall to the first share of its terms and be all
-#: rounding. A proximal term of the second share then keeps that constraint's y from running away.
-CANCELLED, ROUNDING = 1e-12, 1e-16
-#: A dual residual of this relative size is rounding, and is not worth a product.
-NOISE = 1e-15
-#: A step that fails the Cholesky check is cut by this factor, this often.
-CUT, CUTS = 0.8, 20
-#: An iterate is worth checking as a ray when its violation is this share of its margin.
-RAY_ERROR = 1e-8
 
 
 class SemidefiniteModel(Model):
@@ -78,11 +76,13 @@ class SemidefiniteModel(Model):
         primal = float(np.linalg.norm(self._primal * self._primal_units))
         dual = self._dual_unit * max(float(np.linalg.norm(self._dual)), largest(self._free))
         gap = max(abs(cost - dual_cost), products) / gap_size
-        allowed = max(RESIDUAL_SHARE * min(primal, 1e-2), GAP_SHARE * min(gap, 1e-4), LEAST_ERROR)
+        allowed = max(
+            SDP_RESIDUAL_SHARE * min(primal, 1e-2), SDP_GAP_SHARE * min(gap, 1e-4), SDP_LEAST_ERROR
+        )
         units = np.concatenate((self._primal_units, np.full(form.free, self._dual_unit)))
         # An error times its equation's multiplier adds to the gap.
         multipliers = np.abs(np.concatenate((point.y, point.x))) / (
-            RESIDUAL_SHARE * max(gap, LEAST_ERROR) * gap_size
+            SDP_RESIDUAL_SHARE * max(gap, SDP_LEAST_ERROR) * gap_size
         )
         self._weights = np.maximum(units / allowed, multipliers)
         mu = abs(unit) * products / self.cone.degree
@@ -90,8 +90,10 @@ class SemidefiniteModel(Model):
 
     def factor(self, point: Point) -> None:
         self.cone.linearise(point)
-        mu = self.cone.mu(point) or REGULARISATION
-        proximal = np.minimum(mu / (1 + np.concatenate((point.y, point.x)) ** 2), REGULARISATION)
+        mu = self.cone.mu(point) or SDP_REGULARISATION
+        proximal = np.minimum(
+            mu / (1 + np.concatenate((point.y, point.x)) ** 2), SDP_REGULARISATION
+        )
         self._proximal = proximal * np.concatenate((self._bordered, np.full(self.shape.x, -1.0)))
         values, m = self._matrix.values(self.cone), self.shape.y
         diagonal, terms = (
@@ -99,11 +101,11 @@ class SemidefiniteModel(Model):
             self._matrix.magnitudes(point.s, self.cone.inverse),
         )
         self._proximal[:m] += np.where(
-            values[diagonal[:m]] < CANCELLED * terms, ROUNDING * terms, 0.0
+            values[diagonal[:m]] < SDP_CANCELLED * terms, SDP_ROUNDING * terms, 0.0
         )
         values[diagonal] += self._proximal
         self._system.factor(values)
-        feasible = largest(self._dual) <= NOISE * (1 + largest(point.z))
+        feasible = largest(self._dual) <= SDP_NOISE * (1 + largest(point.z))
         self._carried = None if feasible else self.cone.apply(self._dual)
 
     def direction(self, point: Point, target: Floats, reduction: float) -> Point:
@@ -133,17 +135,17 @@ class SemidefiniteModel(Model):
 
     def advance(self, point: Point, direction: Point, steps: Steps) -> tuple[Point, Steps]:
         """An estimated step is checked by the factorisations that the next iteration needs."""
-        for _ in range(CUTS):
+        for _ in range(SDP_CUTS):
             moved = point.moved(direction, steps)
             try:
                 self.cone.factors(moved)
                 return moved, steps
             except np.linalg.LinAlgError:
-                steps = Steps(CUT * steps.primal, CUT * steps.dual)
+                steps = Steps(SDP_CUT * steps.primal, SDP_CUT * steps.dual)
         return point, Steps(0.0, 0.0)
 
     def nears_dual_ray(self) -> bool:
-        """Whether C is lost in the size of y, at the point that was last measured."""
+        """Whether y is nearly a Farkas certificate, at the point that was last measured."""
         limit = RAY_ERROR * self._costs[1]
         return (
             limit > 0
@@ -151,5 +153,5 @@ class SemidefiniteModel(Model):
         )
 
     def nears_primal_ray(self) -> bool:
-        """Whether b is lost in the size of X, likewise."""
+        """Whether X is nearly an improving ray, at the point that was last measured."""
         return largest(self.form.b - self._primal) < -RAY_ERROR * self._costs[0]

@@ -5,17 +5,13 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
+from ipm.constants import FULL_SCHUR, SCHUR_ENTRY_BYTES
 from ipm.models.sdp._schur import Schur
 from ipm.models.sdp.cone import SemidefiniteCone, joined
 from ipm.models.sdp.form import SemidefiniteForm
 from linsolve import Kind, Pattern
 from linsolve.arrays import Floats
 from linsolve.memory import require_memory
-
-#: A matrix that may have this share of all entries is stored as a full one.
-FULL = 0.5
-#: Each stored entry takes about this many bytes, with its copies and its share of the factor.
-ENTRY_BYTES = 48
 
 
 class SchurSystem:
@@ -24,9 +20,11 @@ class SchurSystem:
         size, (block, constraint, *_) = m + form.free, form.entries
         touches = sp.csr_array((np.ones(len(block)), (block, constraint)), (len(form.orders), size))
         lengths = np.diff(touches.indptr).astype(float)
-        full = not symmetric or lengths.max(initial=0) ** 2 >= FULL * size**2
+        full = not symmetric or lengths.max(initial=0) ** 2 >= FULL_SCHUR * size**2
         entries = (size**2 if full else min(lengths @ lengths, size**2)) / (1 + symmetric)
-        require_memory(ENTRY_BYTES * entries, "the Schur complement", "state fewer constraints")
+        require_memory(
+            SCHUR_ENTRY_BYTES * entries, "the Schur complement", "state fewer constraints"
+        )
         definite = Kind.QUASIDEFINITE if form.free else Kind.DEFINITE
         kind = definite if symmetric else Kind.UNSYMMETRIC
         B = form.B.tocoo()

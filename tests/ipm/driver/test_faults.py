@@ -11,8 +11,8 @@ from threadpoolctl import threadpool_info
 
 import ipm
 import kkt
-from ipm.driver import linear, run
-from ipm.driver.reduction import Reduction
+from ipm.driver import linear_attempts, monitor
+from ipm.presolve.chain import Reduction
 from linsolve import backends
 from tests.backends import capable
 from tests.problems import assert_optimal, planted_lp
@@ -66,7 +66,8 @@ def test_ctrl_c_returns_the_best_iterate():
 
 
 @pytest.mark.parametrize(
-    ("owner", "phase"), [(linear, "simplify"), (linear, "StandardForm"), (kkt, "choose")]
+    ("owner", "phase"),
+    [(linear_attempts, "simplify"), (linear_attempts, "StandardForm"), (kkt, "choose")],
 )
 def test_ctrl_c_before_the_first_iterate_returns_a_point(owner, phase, monkeypatch):
     monkeypatch.setattr(owner, phase, lambda *a, **k: signal.raise_signal(signal.SIGINT))
@@ -77,7 +78,7 @@ def test_ctrl_c_before_the_first_iterate_returns_a_point(owner, phase, monkeypat
 
 def test_the_time_limit_stops_within_an_iteration(monkeypatch):
     seen = []
-    monkeypatch.setattr(run, "perf_counter", lambda: float(len(seen)))
+    monkeypatch.setattr(monitor, "perf_counter", lambda: float(len(seen)))
     result = ipm.solve(PROBLEM, time_limit=3, callback=seen.append)
     assert (result.status, len(seen)) == ("time_limit", 3)
 
@@ -91,7 +92,12 @@ def test_a_wrong_postsolve_is_never_called_optimal(monkeypatch):
         return x + (self.problem.A.shape != problem.A.shape), y
 
     monkeypatch.setattr(Reduction, "restore", spoiled)
-    assert_optimal(problem, ipm.solve(problem), 7)
+    result = ipm.solve(problem)
+    assert_optimal(problem, result, 7)
+    # The spoilt answers were refused, and the attempt without presolve gave this one.
+    first, last = result.history[0], result.history[-1]
+    assert (first.attempt, first.previous_failure) == ("cold start, presolved", "")
+    assert (last.attempt, last.previous_failure) == ("cold start", "the iterates stalled")
 
 
 def test_an_error_in_the_callback_passes_through():

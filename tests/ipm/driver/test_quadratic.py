@@ -37,8 +37,8 @@ def test_a_crawling_problem_gets_its_full_time_if_the_embedding_fails(monkeypatc
         failures.append(True)
         raise kkt.Overflow
 
-    monkeypatch.setattr("ipm.driver.progress.SHORT", 2.0)
-    monkeypatch.setattr("ipm.driver.progress.SHORT_STEPS", 2)
+    monkeypatch.setattr("ipm.constants.SHORT_STEP", 2.0)
+    monkeypatch.setattr("ipm.constants.SHORT_STEPS", 2)
     monkeypatch.setattr("ipm.models.homogeneous.HomogeneousModel.factor", overflow)
     problem, objective = planted_qp(0)
     assert_optimal(problem, ipm.solve(problem, presolve=False), objective)
@@ -95,7 +95,7 @@ def test_bad_scaling_and_idle_bounds_change_nothing(seed):
 @pytest.mark.parametrize(
     ("Q", "maximize", "cause"),
     [
-        ([[1, 1], [0, 1]], False, r"symmetric and whole, but Q\[\d, \d\]"),
+        ([[1, 1], [0, 1]], False, r"symmetric, with both triangles given, but Q\[\d, \d\]"),
         ([[1, 1.0001], [1.0001, 1]], False, "not convex"),
         ([[1, 0], [0, 1]], True, "not concave"),
         ([[1, 0]], False, "2 × 2"),

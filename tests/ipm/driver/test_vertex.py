@@ -3,7 +3,6 @@ import pytest
 import scipy.sparse as sp
 
 import ipm
-from ipm.driver import vertex
 from ipm.vertex import simplex
 from tests.problems import assert_optimal, assert_outcome, integer_lp, planted_lp, status_by_highs
 
@@ -70,8 +69,7 @@ def test_a_changed_problem_is_solved_by_pivots_alone(seed):
 
 
 def test_too_many_pivots_fall_back_to_interior_points(monkeypatch):
-    monkeypatch.setattr(vertex, "PIVOTS_PER_ROW", 0)
-    monkeypatch.setattr(vertex, "FURTHER_PIVOTS", 2)
+    monkeypatch.setattr("ipm.constants.EXTRA_PIVOTS", 2)
     problem, objective = planted_lp(3, 20, 30)
     result = ipm.solve(problem, start=ipm.Basis([], []))
     assert_optimal(problem, result, objective)

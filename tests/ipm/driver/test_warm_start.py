@@ -7,8 +7,7 @@ import scipy.sparse as sp
 
 import ipm
 from ipm.checks.optimality import assess
-from ipm.driver.judge import Judge
-from ipm.driver.simplify import simplify
+from ipm.presolve.chain import simplify
 from tests.problems import (
     assert_optimal,
     assert_outcome,
@@ -55,7 +54,7 @@ def test_an_optimum_stays_one_through_mergers_and_dependent_rows(maximize):
     z = np.r_[np.zeros(6), rng.uniform(1, 2, 8), 0]
     sense = -1 if maximize else 1
     problem = ipm.LP(sense * (A.T @ y + z), A, b, b, np.where(z, x, 0), 1, maximize=maximize)
-    reduction = simplify(problem, Judge(problem, 1e-8), lambda: None)
+    reduction = simplify(problem, 1e-8, lambda: None).reduction
     assert reduction.problem.A.shape == (6, 14)
     assert assess(reduction.problem, *reduction.reduce(x, sense * y), 1e-8).error < 1e-10
 
@@ -99,7 +98,7 @@ def test_a_huge_start_does_not_hide_a_conflict(size):
 def test_only_the_automatic_limit_forgives_a_bad_start(monkeypatch):
     problem, objective = planted_lp(5, 30, 45)
     start, limit = np.full(45, 1e9), ipm.solve(problem).iterations
-    monkeypatch.setattr("ipm.driver.run.ITERATIONS", limit)
+    monkeypatch.setattr("ipm.driver.monitor.ITERATION_LIMIT", limit)
     result = ipm.solve(problem, start=start)
     assert_optimal(problem, result, objective)
     assert result.iterations > limit

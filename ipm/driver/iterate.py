@@ -1,0 +1,119 @@
+"""One attempt: follow the iterates until the solve is over, or they stop making progress."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from math import inf, isfinite
+from typing import Any
+
+from ipm import constants
+from ipm.driver.monitor import Monitor
+from ipm.driver.outcome import Failure, Note, Outcome
+from ipm.driver.retries import Attempt
+from ipm.driver.verify import IterateCheck
+from ipm.methods.loop import iterates
+from ipm.methods.method import Move
+from ipm.methods.selection import follows_path, pace
+from ipm.models.model import Measures, Model
+from ipm.models.point import Point
+from ipm.options.resolved import chosen_method
+from ipm.result import Status
+from kkt import Overflow
+
+
+def iterate(
+    monitor: Monitor,
+    attempt: Attempt,
+    model: Model,
+    check: IterateCheck[Any],
+    start: Point | None = None,
+) -> Outcome | None:
+    """None if the attempt failed; the cause is then the last of `monitor.failures`."""
+    monitor.begin(attempt)
+    with monitor.phase("iterate"):
+        try:
+            ended = follow(monitor, attempt, model, check, start)
+        except Overflow:
+            ended = Failure.OVERFLOWED
+    if isinstance(ended, Outcome):
+        return ended
+    monitor.failures.append(ended)
+    return None
+
+
+def follow(
+    monitor: Monitor, attempt: Attempt, model: Model, check: IterateCheck[Any], start: Point | None
+) -> Outcome | Failure:
+    options, limits = monitor.options, check.verifier.tolerances
+    method = chosen_method(options, model.correctors)
+    if start is None:
+        start = model.centred_start() if follows_path(method) else model.start()
+    slowness = pace(method, start.shape.pairs)
+    progress = Progress(limits.negligible, slowness * model.patience, attempt.impatient)
+    unchecked, least_error = None, inf
+    try:
+        for iterate, measures, move in iterates(model, method, model.iterate(start)):
+            if not isfinite(sum(measures)):
+                break
+            interrupted = monitor.record(measures, model.cone.centrality(iterate), move)
+            point, outcome = model.solution(iterate), None
+            near = measures.gap <= limits.near_gap and measures.error <= limits.near_residual
+            if measures.error < least_error:
+                unchecked, least_error = None if near else point, measures.error
+            if near:
+                with monitor.phase("verify"):
+                    outcome = check.solution(point)
+            if outcome := outcome or check.certificate(point):
+                return outcome
+            if interrupted:
+                return Outcome(Status.INTERRUPTED).noting(Note.CALLBACK)
+            if monitor.out_of_iterations(slowness):
+                forgiven = attempt.warm and options.max_iterations == "auto"
+                return Failure.TOO_SLOW if forgiven else Outcome(Status.ITERATION_LIMIT)
+            monitor.check_time()
+            if failure := progress.failure(measures, move):
+                return failure
+        return Failure.OVERFLOWED
+    finally:
+        if unchecked is not None:  # every ending, Ctrl-C too, returns the best iterate
+            check.keep(unchecked)
+
+
+class Progress:
+    """Detects stalls and divergence. Each quantity has a mark: its value when it last fell."""
+
+    def __init__(self, negligible: float, pace: float, impatient: bool) -> None:
+        self._negligible, self._impatient = negligible, impatient
+        self._patience = constants.STALL_ITERATIONS * pace
+        self._marks: dict[str, float] = defaultdict(lambda: inf)
+        self._idle = self._short_steps = 0
+        self._first_mu = 0.0
+        # A relative residual can stay near 1 while the steps remove most of the absolute one.
+        self._primal_left = self._dual_left = 1.0
+
+    def failure(self, now: Measures, move: Move | None) -> Failure | None:
+        if move is None:
+            self._first_mu = now.mu
+        else:
+            self._primal_left *= 1 - move.steps.primal
+            self._dual_left *= 1 - move.steps.dual
+            short = min(move.steps) < constants.SHORT_STEP
+            self._short_steps = self._short_steps + 1 if short else 0
+        if self._impatient and self._short_steps >= constants.SHORT_STEPS:
+            return Failure.SHORT_STEPS
+        mu = now.mu / self._first_mu if self._first_mu else 1.0
+        if mu > constants.MU_DIVERGED * self._marks["mu"]:
+            return Failure.DIVERGED
+        self._idle += 1
+        for name, value in (
+            ("primal", now.primal_residual),
+            ("dual", now.dual_residual),
+            ("gap", now.gap),
+            ("left", max(self._primal_left, self._dual_left)),
+            ("mu", mu),
+        ):
+            mark = self._marks[name]
+            if value < constants.PROGRESS * mark and mark > self._negligible:
+                self._marks[name], self._idle = value, 0
+        stalled = self._idle >= self._patience or mu < constants.MU_EXHAUSTED
+        return Failure.STALLED if stalled else None

@@ -1,0 +1,98 @@
+"""The order of attempts for each problem class. The next is made only if the last has failed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ipm.constants import LARGER_START, SDP_STARTS
+from ipm.driver.outcome import Failure
+from ipm.methods.selection import follows_path
+from ipm.options import Options
+from ipm.options.resolved import chosen_method, keeps_start
+from ipm.problems import Program
+
+
+class Attempt(NamedTuple):
+    """One sequence of iterates."""
+
+    #: The problem, if it is an auxiliary one and not the user's.
+    purpose: str = ""
+    #: Start from the user's point.
+    warm: bool = False
+    #: Iterate on what presolve has left.
+    presolved: bool = False
+    #: Iterate on the homogeneous self-dual embedding.
+    embedded: bool = False
+    #: Give up after a few short steps, since a better attempt follows.
+    impatient: bool = False
+    #: Factors on the primal and the dual part of the starting point.
+    inflation: tuple[float, float] = (1.0, 1.0)
+    #: First look for a certificate that the linear constraints are infeasible.
+    checks_feasibility: bool = False
+
+    @property
+    def name(self) -> str:
+        scaled = "start scaled by {:g} and {:g}".format(*self.inflation)
+        cold = "cold start" if self.inflation == (1, 1) else scaled
+        parts = (
+            self.purpose,
+            "warm start" if self.warm else cold,
+            "presolved" * self.presolved,
+            "homogeneous embedding" * self.embedded,
+        )
+        return ", ".join(filter(None, parts))
+
+
+def linear(
+    problem: Program, reduced: Program, options: Options, warm: bool, failures: Sequence[Failure]
+) -> Iterator[Attempt]:
+    """An LP or QP, of which presolve has left `reduced`. `failures` grows as attempts fail.
+
+    If all these fail, `feasibility.diagnose` turns to auxiliary problems.
+    """
+    presolved = reduced is not problem
+    if warm:
+        quick = not keeps_start(options)
+        embedded = options.homogeneous is True
+        yield Attempt(warm=True, presolved=presolved and quick, embedded=embedded, impatient=quick)
+    yield from plain_and_embedded(reduced, Attempt(presolved=presolved), options, failures)
+    if reduced.A.shape != problem.A.shape:  # postsolve may have spoilt a good answer
+        yield from plain_and_embedded(problem, Attempt(), options, failures)
+
+
+def plain_and_embedded(
+    problem: Program, plain: Attempt, options: Options, failures: Sequence[Failure]
+) -> Iterator[Attempt]:
+    embedded = plain._replace(embedded=True)
+    if options.homogeneous != "auto":
+        yield embedded if options.homogeneous else plain
+    elif follows_path(chosen_method(options)):  # the proofs of these methods hold on the embedding
+        yield embedded
+        yield plain
+    else:
+        # A QP whose steps stay short usually does far better on the embedding, but not always.
+        yield plain._replace(impatient=problem.Q is not None)
+        cut_short = failures[-1] is Failure.SHORT_STEPS
+        yield embedded
+        if cut_short:
+            yield plain
+
+
+def complementarity(warm: bool) -> Iterator[Attempt]:
+    """An LCP. A start that is smaller than the solution can stall, and so does infeasibility."""
+    if warm:
+        yield Attempt(warm=True)
+    yield Attempt()
+    yield Attempt(inflation=(LARGER_START, LARGER_START), checks_feasibility=True)
+
+
+def nonlinear() -> Iterator[Attempt]:
+    """A convex program, variational inequality or NCP. The primal start is the user's x0."""
+    yield Attempt()
+    yield Attempt(inflation=(1.0, LARGER_START), checks_feasibility=True)
+
+
+def semidefinite() -> Iterator[Attempt]:
+    for inflation in SDP_STARTS:
+        yield Attempt(inflation=inflation)

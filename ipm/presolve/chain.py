@@ -1,0 +1,66 @@
+"""Presolve as a chain of steps, each of which can be undone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ipm.presolve.dependent_rows import IndependentRows, dependent_rows
+from ipm.presolve.presolved import presolve
+from ipm.presolve.step import Step
+from ipm.problems import Program
+from linsolve.arrays import Floats
+
+
+class Reduction(Step):
+    """Any number of steps, undone last to first."""
+
+    def __init__(self, problem: Program) -> None:
+        self.problem = problem
+        self._steps: list[Step] = []
+
+    def add(self, step: Step) -> None:
+        self.problem = step.problem
+        self._steps.insert(0, step)
+
+    def reduce(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        for step in reversed(self._steps):
+            x, y = step.reduce(x, y)
+        return x, y
+
+    def restore(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        for step in self._steps:
+            x, y = step.restore(x, y)
+        return x, y
+
+    def restore_weights(self, y: Floats) -> Floats:
+        for step in self._steps:
+            y = step.restore_weights(y)
+        return y
+
+    def restore_direction(self, d: Floats) -> Floats:
+        for step in self._steps:
+            d = step.restore_direction(d)
+        return d
+
+
+class Simplified(NamedTuple):
+    reduction: Reduction
+    #: A certificate of infeasibility or an improving ray of the original, if presolve met one.
+    weights: Floats | None = None
+    direction: Floats | None = None
+
+
+def simplify(problem: Program, tolerance: float, check_time: Callable[[], None]) -> Simplified:
+    """Apply the reductions, then drop the dependent equations."""
+    reduction, presolved = Reduction(problem), presolve(problem, tolerance, check_time)
+    if presolved.weights is not None or presolved.direction is not None:
+        return Simplified(reduction, presolved.weights, presolved.direction)
+    if any(presolved.counts.values()):
+        reduction.add(presolved)
+    dependence = dependent_rows(reduction.problem, tolerance, check_time)
+    if dependence.weights is not None:
+        return Simplified(reduction, reduction.restore_weights(dependence.weights))
+    if len(dependence.rows):
+        reduction.add(IndependentRows(reduction.problem, dependence))
+    return Simplified(reduction)
