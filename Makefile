@@ -45,6 +45,7 @@ bench-publish: .venv/.tools
 
 docs: .venv/.built .venv/.docs
 	$(BIN)/python -m ipm.options.reference docs/options.md
+	$(BIN)/python docs/site/source_links.py
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict --config-file docs/site/mkdocs.yml
 
 $(BIN)/pip:

@@ -123,7 +123,8 @@ def test_the_example_installed_beside_a_broken_plugin(shell):
 
 
 def test_the_manual_page_from_an_empty_folder(shell):
-    page = (ROOT / "docs/write-a-backend.md").read_text("utf-8")
+    page = (ROOT / "docs/plugins.md").read_text("utf-8").partition("## Write a backend")[2]
+    shutil.copy(ROOT / "examples/bakery.mps", shell.folder / "model.mps")
     printed = []
     for name, language, text in re.findall(r"(?:`(\S+)`:\n\n)?```(\w+)\n(.*?)```", page, re.DOTALL):
         if language == "sh":
@@ -131,7 +132,7 @@ def test_the_manual_page_from_an_empty_folder(shell):
         else:
             (shell.folder / name).write_text(text, "utf-8")
     check, _, listing, solve, comparison, replay = printed
-    assert check == "optimal 36.0 mychol\n"
+    assert check.splitlines() == re.findall(r"print\(.*\)  # (.*)", page) == ["optimal mychol"]
     assert "mychol" in listing
     assert "optimal" in solve
     assert re.search(r"mychol +optimal", comparison)

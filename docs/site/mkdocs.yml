@@ -22,6 +22,8 @@ markdown_extensions:
   - pymdownx.superfences
   - toc: { permalink: true, toc_depth: 3 }
 
+hooks: [source_links.py]
+
 plugins:
   - search
   - mkdocstrings:
@@ -41,37 +43,13 @@ plugins:
             show_source: false
 
 nav:
-  - Start:
-      - Overview: index.md
-      - tutorial.md
-  - Solving:
-      - problem-classes.md
-      - semidefinite.md
-      - interfaces.md
-      - ampl.md
-      - infeasibility.md
-      - warm-start.md
-      - vertices.md
-      - sensitivity.md
-      - finite-termination.md
-  - Measuring:
-      - inspect.md
-      - compare.md
-      - tuning.md
-      - datasets.md
-      - performance.md
-      - benchmarks.md
+  - Start: [index.md, tutorial.md]
+  - Solving: [problem-classes.md, results.md, interfaces.md]
   - Inside:
-      - architecture.md
       - method.md
-      - presolve.md
-      - Strategy: strategy.md
-      - backends.md
-      - algorithms.md
-      - write-a-backend.md
-  - Reference:
-      - reference.md
-      - options.md
-      - command-line.md
-      - formats.md
-      - lp-format.md
+      - Derivation: derivation.md
+      - linear-algebra.md
+      - architecture.md
+      - plugins.md
+  - Measuring: [tools.md, performance.md]
+  - Reference: [reference.md, options.md, command-line.md, formats.md]

@@ -55,7 +55,7 @@ def test_the_version_probe(solver):
 
 
 def test_the_manuals_example(solver):
-    page = (Path(__file__).parents[3] / "docs" / "ampl.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "command-line.md").read_text("utf-8")
     names = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     m = names["m"]

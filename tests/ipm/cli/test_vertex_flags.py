@@ -10,7 +10,7 @@ def changed(old, new):
 
 def test_sensitivity_as_table_json_and_csv(run):
     outcome = run("solve --sensitivity bakery.mps -q --write-sensitivity s.csv")
-    manual = (Path(__file__).parents[3] / "docs" / "sensitivity.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs" / "results.md").read_text()
     assert outcome.code == 0 and outcome.out.split("\n\n", 1)[1] in manual
     assert "\nrow,oven,upper,110.0,0.0," in Path("s.csv").read_text()
     rows = json.loads(run("solve bakery.mps --sensitivity --json").out)["sensitivity"]["rows"]
