@@ -1,1 +1,1 @@
-"""Performance tracking under asv; docs/benchmarks.md says how to run it."""
+"""Performance tracking under asv; docs/performance.md says how to run it."""

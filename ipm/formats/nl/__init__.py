@@ -1,4 +1,4 @@
-"""AMPL's .nl files, and the .sol files that answer them. docs/ampl.md gives the conventions."""
+"""AMPL's .nl files, and the .sol files that answer them. docs/formats.md gives the conventions."""
 
 from ipm.formats.nl.names import beside
 from ipm.formats.nl.reader import Model, read_model, read_nl

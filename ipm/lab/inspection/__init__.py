@@ -1,1 +1,1 @@
-"""What the strategy sees in a problem, found without solving it. See docs/inspect.md."""
+"""What the strategy sees in a problem, found without solving it. See docs/tools.md."""

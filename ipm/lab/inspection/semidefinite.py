@@ -21,7 +21,7 @@ from ipm.problems.sdp import SDP, Integers
 
 
 def survey_blocks(problem: SDP, options: Options) -> Facts:
-    """docs/inspect.md describes the keys."""
+    """docs/formats.md describes the keys."""
     # With no iteration allowed, a solve makes its checks and its choice and factors nothing.
     result = ipm.solve(problem, options, max_iterations=0, verbose=False, dump_kkt=None)
     form, chosen = SemidefiniteForm(Operator(problem)), result.kkt.figures
