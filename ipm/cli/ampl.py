@@ -32,7 +32,7 @@ _SWITCH = {"1": True, "0": False, "true": True, "false": False}
 
 
 def run(arguments: Sequence[str]) -> int:
-    """A refusal leaves by an exit code: Pyomo shows the output then, but not a failed .sol's."""
+    """Report bad input by exit code: Pyomo shows the output then, but not for a failed .sol."""
     if not arguments:
         raise InputError("name the .nl file: ipm STUB -AMPL [KEY=VALUE ...]")
     stub, *stated = arguments
@@ -51,13 +51,13 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _split(arguments: Iterable[str]) -> Iterator[str]:
-    """The shell has already dealt with quotes, so a value may hold spaces."""
+    """The shell has already removed the quotes, so a value may contain spaces."""
     for argument in arguments:
         yield from filter(None, argument.partition("="))
 
 
 def _settings(words: Iterable[str]) -> Iterator[tuple[str, Any]]:
-    """Each is `key=value` or `key value`, and a switch may stand alone."""
+    """Parse `key=value` and `key value` pairs. A boolean option needs no value."""
     rest = deque(words)
     while rest:
         key = rest.popleft()

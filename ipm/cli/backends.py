@@ -10,7 +10,7 @@ from linsolve import Kind
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    """It takes none."""
+    """This command takes no arguments."""
 
 
 def run(arguments: Namespace) -> int:

@@ -44,7 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=RESULTS,
         help=f"append each run here, and resume from it. Default: {RESULTS}",
     )
-    add("--fresh", action="store_true", help="move the stored runs aside, and start again")
+    add("--fresh", action="store_true", help="back up the stored runs, and start again")
     add("--csv", metavar="FILE", help="write a row for each run")
     add("--summary-csv", metavar="FILE", help="write a row for each configuration")
     add("--html", metavar="FILE", help="write a report with performance profiles")
@@ -54,20 +54,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--memory-limit",
         type=float,
         metavar="GB",
-        help="kill a run that uses more. Default: nine tenths of what is available",
+        help="kill a run that uses more. Default: 90%% of the available memory",
     )
     add(
         "--repeats",
         type=int,
         default=3,
         metavar="N",
-        help="time a quick run up to this often, and keep the best. Default: 3",
+        help="repeat a quick run up to N times, and keep the best time. Default: 3",
     )
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("-q", "--quiet", action="store_true", help="leave out the progress")
+    add("-q", "--quiet", action="store_true", help="do not show progress")
     group = parser.add_argument_group(
         "options of a solve",
-        "Each takes a value, or several with commas; one that takes names also takes `all`. "
+        "Each takes comma-separated values; an option with named values also takes `all`. "
         f"Every combination is run. --time-limit is for each run, and defaults to {TIME_LIMIT:g}.",
     )
     for key, declaration in DECLARATIONS.items():
@@ -107,12 +107,12 @@ def run(arguments: Namespace) -> int:
         try:
             records = compare(jobs, store, arguments.scheduler, arguments.quiet)
         except KeyboardInterrupt:
-            tell(f"The finished runs are in {store.path}, and a new start resumes from them.")
+            tell(f"The finished runs are in {store.path}, and the same command resumes.")
             raise
     try:
         for path, write in writers:
             write(records, path)
-    finally:  # a full disk must not cost the table too
+    finally:  # print the table even if a file cannot be written
         print(tables.as_text(records))
     return exit_codes.SUCCESS
 
@@ -130,7 +130,7 @@ def _jobs(arguments: Namespace) -> list[Job]:
     references = [name.strip() for listed in arguments.reference for name in listed.split(",")]
     semidefinite = all(each.semidefinite for each in inputs)
     grid = configurations(inputs[0].kind, stated, arguments.config, references, semidefinite)
-    # Only the flag lifts the limit: a file that `ipm config` wrote says inf without meaning it.
+    # Only the flag removes the time limit, since `ipm config` writes inf as a default.
     limit = {"time_limit": inf if "time_limit" in stated else TIME_LIMIT}
     grid = [each._replace(settings=limit | each.settings) for each in grid]
     memory = gigabytes and gigabytes * 1e9

@@ -1,4 +1,4 @@
-"""Write the problem in one file to another, in the format and compression that its name gives."""
+"""Convert a problem file to the format and compression given by the output's extension."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the shell is told."""
+"""The exit codes of the `ipm` command."""
 
 from ipm.result import Status
 

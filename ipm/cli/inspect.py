@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=int,
         default=MAX_ENTRIES,
         metavar="N",
-        help=f"leave out normal equations with more entries than this. Default: {MAX_ENTRIES}",
+        help=f"skip normal equations with more entries than this. Default: {MAX_ENTRIES}",
     )
     add_option_flags(parser)
 

@@ -12,7 +12,7 @@ from ipm.options.domains import Boolean, Folder
 
 
 def add_option_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", metavar="FILE", help="read options from TOML; flags beat it")
+    parser.add_argument("--config", metavar="FILE", help="a TOML options file; flags override it")
     groups = {table: parser.add_argument_group(f"[{table}] options") for table in TABLES}
     for key, declaration in DECLARATIONS.items():
         text = declaration.help
@@ -38,7 +38,7 @@ def stated_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def parsed_value(word: str) -> object:
-    """Give the word the type that it looks like; the option's domain judges it."""
+    """Parse the word as a number or boolean if possible. The option's domain validates it later."""
     for number in (int, float):
         with suppress(ValueError):
             return number(word)

@@ -1,4 +1,4 @@
-"""What the commands that read one problem share about the files that they write."""
+"""Flags and checks for output files, shared by the commands that read one problem."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def check_plot(arguments: Namespace) -> None:
 
 
 def check_distinct(**outputs: str | None) -> None:
-    """Each keyword is a flag's name, with the file that it is to write."""
+    """Refuse two flags that name the same output file. The keywords are the flags' names."""
     flags: dict[str, str] = {}
     for name, path in outputs.items():
         flag = "--" + name.replace("_", "-")

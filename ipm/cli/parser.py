@@ -1,4 +1,4 @@
-"""An argument parser that reports bad usage as all other bad input is reported."""
+"""An argument parser that raises `InputError` for bad usage."""
 
 from __future__ import annotations
 

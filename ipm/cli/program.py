@@ -1,4 +1,4 @@
-"""Pick the subcommand, and turn whatever goes wrong into one line and an exit code."""
+"""Run the subcommand, and report any error as one line and an exit code."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if sys.flags.dev_mode:
             raise
         return _fail(
-            f"internal error: {error!r}; `python -X dev -m ipm ...` shows where",
+            f"internal error: {error!r}; `python -X dev -m ipm ...` shows the traceback",
             exit_codes.INTERNAL_ERROR,
         )
 
@@ -66,7 +66,7 @@ def _run(argv: Sequence[str]) -> int:
     )
     parser.add_argument(*VERSION_FLAGS, action="store_true", help="print the version and exit")
     commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND")
-    # A command does not wait for the others to load.
+    # Import only the requested command, to start faster.
     wanted = argv[:1] if argv and argv[0] in COMMANDS else COMMANDS
     if len(argv) == 1 and argv[0] in VERSION_FLAGS:  # Pyomo waits only five seconds for it
         wanted = ()
@@ -84,7 +84,7 @@ def _run(argv: Sequence[str]) -> int:
 
 
 def _flush() -> None:
-    """Meet a closed pipe or a full disk now, and not as a traceback when Python exits."""
+    """Flush now, so that a closed pipe or a full disk does not cause a traceback at exit."""
     for stream in filter(None, (sys.stderr, sys.stdout)):
         try:
             stream.flush()

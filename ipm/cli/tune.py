@@ -20,10 +20,10 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="problems typical of yours, or folders of them"
+        "files", nargs="+", metavar="FILE", help="representative problems, or folders of them"
     )
     parser.add_argument(
-        "--budget", type=float, required=True, metavar="SECONDS", help="wall time for everything"
+        "--budget", type=float, required=True, metavar="SECONDS", help="total wall-clock time"
     )
     parser.add_argument(
         "-o", "--output", metavar="FILE", help="write the TOML here, not to standard output"
@@ -57,21 +57,21 @@ def run(arguments: Namespace) -> int:
     if arguments.output is None:
         print(config_file(tuning), end="")
     else:
-        print(*findings(tuning), sep="\n")  # first, so that a full disk does not cost the result
+        print(*findings(tuning), sep="\n")  # first, so the result is not lost if the disk is full
         with replacing(arguments.output) as file:
             file.write(config_file(tuning))
     return exit_codes.SUCCESS
 
 
 def _problems(given: list[str]) -> list[Input]:
-    """Each content once, or a problem that was searched on could also be held out."""
+    """Drop duplicate files, so that no problem is both searched on and held out."""
     from ipm.lab.compare.inputs import find_inputs
     from ipm.lab.compare.records import SOLVE
 
     files: dict[str, Input] = {}
     for found in find_inputs(given):
         if found.kind != SOLVE:
-            raise InputError(f"{found.paths[0]} is a matrix, and only problems can be tuned on")
+            raise InputError(f"{found.paths[0]} is a matrix, but tune takes only problems")
         files.setdefault(found.digest, found)
     return list(files.values())
 
