@@ -1,4 +1,4 @@
-"""The proof of infeasibility with the least weight, which uses few members."""
+"""An LP for the Farkas certificate of least weight, which involves few constraints."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from linsolve.arrays import Floats
 
 
 class FarkasProblem:
-    """Weights on the finite bounds, whose constraints cancel and leave a given margin.
+    """Multipliers on the finite bounds that form a Farkas certificate with a given margin.
 
-    Each vertex is an irreducible set of bounds (Gleeson and Ryan). An interior-point method ends
-    inside the optimal face, so the costs are uneven enough to make that face one vertex.
+    Each vertex is an irreducible infeasible subset (Gleeson and Ryan). An interior-point method
+    converges to the interior of the optimal face, so random costs make that face a single vertex.
     """
 
     def __init__(self, members: Members, known: Floats) -> None:
-        """`known` is a proof's weights, which set the scale."""
+        """`known` holds the weights of a known certificate, which set the scale."""
         below = np.flatnonzero(np.isfinite(members.lower))
         above = np.flatnonzero(np.isfinite(members.upper))
         sizes = members.sizes()
@@ -35,7 +35,7 @@ class FarkasProblem:
         self.problem = LP(costs, sp.vstack([terms, sp.csr_array([bounds / scale])]), rhs, rhs)
 
     def need(self, x: Floats, z: Floats) -> Floats:
-        """Each member's weight over its reduced cost: near an optimum, huge if used, else tiny."""
+        """Each member's weight / reduced cost: near an optimum, huge if it is used, else tiny."""
         ratio = x / np.maximum(z, 1e-30)
         return np.bincount(self._member, ratio, self._count).astype(float)
 

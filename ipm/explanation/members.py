@@ -17,7 +17,7 @@ class Members:
         self.matrix = sp.vstack([problem.A, sp.eye_array(columns)], format="csr")
         lower = np.r_[problem.row_lower, problem.lower]
         self.upper = np.r_[problem.row_upper, problem.upper]
-        # Bounds that cross are either the whole conflict or, as in a solve, count as equal.
+        # Crossed bounds are either the whole conflict or, within the tolerance, treated as equal.
         self.lower = np.minimum(lower, self.upper)
         self.crossing = np.maximum(lower - self.upper, 0) / (1 + np.abs(lower) + np.abs(self.upper))
 
@@ -37,14 +37,14 @@ class Members:
         )
 
     def weights(self, subset: Mask, ray: Floats) -> Floats:
-        """Every member's weight in a ray for the subset's rows; 0 where it has no bound to use."""
+        """Extend a certificate on the subset's rows to all members; 0 where the bound is absent."""
         weights = np.zeros(len(subset))
         weights[np.flatnonzero(subset[: self.row_count])] = ray
         weights[self.row_count :] = -(self.matrix.T @ weights)
         return np.where(subset & np.isfinite(self.bounds(weights)), weights, 0.0)
 
     def bounds(self, weights: Floats) -> Floats:
-        """The bound that each weight falls on."""
+        """The bound that each weight multiplies: the lower if it is positive, else the upper."""
         return np.asarray(np.where(weights > 0, self.lower, self.upper))
 
     def sizes(self) -> Floats:

@@ -1,4 +1,4 @@
-"""What `explain` returns, and how it reads."""
+"""The result of `explain`, and its text and JSON forms."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ WIDEST_NAME = 40
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Explanation:
-    """Rows and column bounds that cannot all hold. See docs/infeasibility.md."""
+    """Rows and column bounds that cannot all hold. See docs/results.md."""
 
     #: `infeasible` if the search was finished, or else why it was not.
     status: Status

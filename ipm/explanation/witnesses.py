@@ -1,7 +1,7 @@
-"""Show with one factorisation, in place of a solve for each, that members cannot be dropped.
+"""Show that members cannot be dropped, with one factorisation instead of one solve for each.
 
-In an irreducible subset the proof is usually the only dependence among the members. Without any
-one of them the others are then independent, so some point lies on all their bounds at once.
+In an irreducible subset the certificate is usually the only linear dependence among the members.
+Without any one of them the others are independent, so some point is on all their bounds.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from ipm.explanation.members import Members
 from linsolve.arrays import Floats, Mask
 
-#: The diagonals of the least-norm system. The second keeps it regular if members are dependent.
+#: The diagonals of the least-norm system. The second regularises it if members are dependent.
 NORM_WEIGHT, REGULARISATION = 1e-6, 1e-20
 POINTS_AT_ONCE = 32
 
@@ -22,7 +22,7 @@ POINTS_AT_ONCE = 32
 def shown_needed(
     members: Members, weights: Floats, tolerance: float, check_time: Callable[[], None]
 ) -> Mask:
-    """The members of a proof for which a point was found that meets all its other members."""
+    """The certificate's members for which a point was found that satisfies all the others."""
     sizes = members.sizes()
     subset = np.flatnonzero(weights)
     subset = subset[np.argsort(np.abs(weights * sizes)[subset])]
@@ -34,11 +34,11 @@ def shown_needed(
     if len(subset) == 1:
         return weights != 0
 
-    # The weightiest member is left out of the system, and met by moving another off its bound.
+    # The member of largest weight is left out, and satisfied by moving another off its bound.
     scale = 1 / sizes[subset[:-1], None]
     try:
         least_norm = _least_norm_solver(sp.diags_array(scale[:, 0]) @ matrix[:-1])
-    except RuntimeError:  # singular after all
+    except RuntimeError:  # singular despite the regularisation
         return needed
     last, start = matrix[[-1]], least_norm(scale * target[:-1, None])
     for first in range(0, len(subset), POINTS_AT_ONCE):

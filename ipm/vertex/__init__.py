@@ -1,1 +1,1 @@
-"""Optimal vertices: crossover, simplex steps and what a basis tells."""
+"""Optimal vertices: crossover, simplex steps and sensitivity analysis."""

@@ -1,6 +1,6 @@
 # Megiddo's pushes, which turn a complementary pair into a basic one and keep it optimal.
 
-# The pair is only approximate, so a push may break a bound by this much for a better pivot.
+# The pair is only approximate, so a push may violate a bound by this much to get a better pivot.
 cdef double PUSH_TOLERANCE = 1e-7
 
 

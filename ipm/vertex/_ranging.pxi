@@ -2,8 +2,9 @@
 
 
 def ranges(Tableau t):
-    """For each variable, how far its cost can fall and rise; and for a nonbasic slack, how far its
-    value can if it takes its bound along."""
+    """For each variable, how far its cost can fall and rise; for a nonbasic slack, also how far its
+    value can move together with its bound.
+    """
     cdef int j, side
     found = np.full((4, t.n), np.inf)
     cdef double[:, ::1] room = found
@@ -24,7 +25,7 @@ def ranges(Tableau t):
 
 
 def optimise_again(Tableau t, double tolerance):
-    """After a change of bounds, however the last try ended. False if they cannot be met."""
+    """Reoptimise after a change of bounds, even after a failure. False if infeasible."""
     t.cost[:] = t.true_cost
     t.pivots = 0
     try:

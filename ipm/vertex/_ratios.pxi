@@ -1,10 +1,11 @@
-# Harris's ratio tests: of all that block within the tolerance, take the largest pivot.
+# Harris's ratio tests: among the candidates that block within the tolerance, take the largest
+# pivot.
 
-# Smaller entries of the tableau are taken for rounding.
+# Smaller entries of the tableau are treated as zero.
 cdef double LEAST_ENTRY = 1e-9
 
 cdef struct Block:
-    int index  # a place or a column; -1 if nothing blocks
+    int index  # a basis position or a column; -1 if nothing blocks
     double step
 
 
@@ -21,7 +22,7 @@ cdef inline double dual_room(Tableau t, int j, double rate) noexcept:
 
 
 cdef Block first_block(Tableau t, bint primal, double sign, double longest, double tolerance) noexcept:
-    """For a step of this sign along the loaded column (primal) or row."""
+    """The ratio test for a step of this sign along the loaded column (primal) or row (dual)."""
     cdef Sparse line = t.column if primal else t.row
     cdef Block block = Block(-1, longest)
     cdef double rate, room, reach = longest, pivot = 0

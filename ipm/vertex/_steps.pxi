@@ -1,8 +1,8 @@
-# Dual steps on shifted costs make the basis feasible; primal steps on the true ones then make it
-# optimal. Both price by Devex weights.
+# Dual simplex steps on shifted costs make the basis feasible; primal steps on the true costs then
+# make it optimal. Both use Devex pricing.
 
 cdef int MOST_ROUNDS = 20
-# Costs are shifted about this many tolerances into feasibility, which breaks ties.
+# Costs are perturbed by about this many tolerances towards dual feasibility, which breaks ties.
 cdef double PERTURBATION = 100
 
 
@@ -21,7 +21,7 @@ def optimise(Tableau t, double tolerance):
         if t.pivots == before:
             return
         t.recompute()
-    raise Stuck("rounding keeps undoing its progress")
+    raise Stuck("rounding errors prevent the simplex method from converging")
 
 
 cdef int most_infeasible(Tableau t, double[::1] weight) noexcept:
@@ -72,7 +72,7 @@ cdef int dual_steps(Tableau t) except -1:
         entering = first_block(t, False, 1 if t.x[leaving] > bound else -1, INFINITY, t.tolerance).index
         if entering < 0:
             if not t.lu.updates:
-                raise LooksInfeasible("no pivot restores a bound")
+                raise LooksInfeasible("the dual ratio test found no pivot")
             t.refactor()
         else:
             t.load_column(entering)
@@ -122,6 +122,6 @@ cdef int primal_steps(Tableau t) except -1:
         elif t.lu.updates:
             t.refactor()
         else:
-            raise Stuck("no bound ends an improving edge")
+            raise Stuck("the primal ratio test found an unbounded edge")
         t.recompute()
     return 0

@@ -85,7 +85,7 @@ cdef class Tableau:
         return 0
 
     cdef void move_primal(self, int j, double step) noexcept:
-        """Raise xⱼ, whose column is loaded, and keep Ax as it is."""
+        """Increase xⱼ, whose column is loaded, keeping Ax constant."""
         cdef int k
         for k in self.column.index:
             self.x[self.lu.basic[k]] -= step * self.column.value[k]
@@ -99,7 +99,7 @@ cdef class Tableau:
         self.d[j] -= step
 
     cdef int pivot_is_sound(self, int place, int j) except -1:
-        """Whether the loaded row and column agree. If not, factor anew for another try."""
+        """Whether the loaded row and column agree on the pivot. If not, refactor for a retry."""
         cdef double pivot = self.column.value[place]
         if fabs(pivot - self.row.value[j]) <= 1e-6 * fabs(pivot):
             return True
@@ -111,7 +111,7 @@ cdef class Tableau:
         return True
 
     cdef int exchange(self, int place, int j) except -1:
-        """Bring column j, which is loaded, into the basis. True if that is factored anew."""
+        """Pivot the loaded column j into the basis. True if the basis was then refactored."""
         self.place[self.lu.basic[place]], self.place[j] = -1, place
         self.lu.replace(place, j, self.column)
         self.count_pivot()
@@ -122,7 +122,7 @@ cdef class Tableau:
     cdef int count_pivot(self) except -1:
         self.pivots += 1
         if self.pivots > self.pivot_limit:
-            raise Stuck(f"{self.pivot_limit} pivots were not enough")
+            raise Stuck(f"the limit of {self.pivot_limit} pivots was reached")
         if self.pivots % 16 == 0:
             self.check_time()
         return 0
@@ -137,13 +137,13 @@ cdef class Tableau:
         return max(self.lower[j] - self.x[j], self.x[j] - self.upper[j])
 
     cdef double dual_violation(self, int j) noexcept:
-        """The rate at which moving xⱼ would gain."""
+        """The dual infeasibility of column j: the rate at which moving xⱼ lowers the cost."""
         if self.d[j] > 0:
             return self.d[j] if self.x[j] > self.lower[j] else 0
         return -self.d[j] if self.x[j] < self.upper[j] else 0
 
     cdef int recompute(self) except -1:
-        """The basic values and the reduced costs, afresh and refined once."""
+        """Recompute the basic values and reduced costs, with one step of iterative refinement."""
         cdef int i, j, k, p
         cdef Sparse v = self.multipliers
         for j in range(self.n):

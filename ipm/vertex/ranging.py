@@ -1,4 +1,4 @@
-"""What an optimal tableau says about changes to costs and row bounds, in the user's units."""
+"""Cost and right-hand-side ranging from an optimal tableau, in the user's units."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ipm.vertex._simplex import Stuck, optimise_again, ranges
 from ipm.vertex.simplex import Simplex
 from linsolve.arrays import Floats, Mask
 
-#: Scaled numbers that differ by less, relative to 1 + their size, are the same.
+#: Scaled numbers are equal if they differ by less than this, relative to 1 + their size.
 SAME = 1e-9
 
 
@@ -28,10 +28,10 @@ class Ranges(NamedTuple):
 
 
 def ranges_at(simplex: Simplex, answer: Answer, basis: Basis, deadline: float) -> Ranges:
-    """For the vertex that `simplex` is at. It is of no further use afterwards."""
+    """The ranges at the current vertex of `simplex`, which cannot be used afterwards."""
     problem, n = simplex.problem, simplex.columns
     room = ranges(simplex.tableau)
-    # For a maximum the units are negative, and falling is rising.
+    # For a maximum the units are negative, which swaps decrease and increase.
     cost_moves = np.array([-room[0, :n], room[1, :n]]) * simplex.cost_units[:n]
     costs = problem.c + np.sort(cost_moves, axis=0)
 
@@ -47,7 +47,8 @@ def ranges_at(simplex: Simplex, answer: Answer, basis: Basis, deadline: float) -
     binding = np.where(on_upper, at_upper[n:], at_lower[n:])
     activity = np.where(binding, bound, activity)
 
-    # A basic row's bound can come as far as its activity; any other takes its activity along.
+    # A basic row's bound can move up to its activity. A binding nonbasic row's activity moves with
+    # its bound.
     free_of_it = basic | ~binding
     down = np.where(free_of_it, np.where(on_upper | equality, activity, -np.inf), 0.0)
     up = np.where(free_of_it, np.where(on_upper & ~equality, np.inf, activity), 0.0)
@@ -67,10 +68,10 @@ def ranges_at(simplex: Simplex, answer: Answer, basis: Basis, deadline: float) -
 def _price_blocked_sides(
     simplex: Simplex, at_lower: Mask, at_upper: Mask, blocked: Mask, prices: Floats, deadline: float
 ) -> None:
-    """Where the basis allows a bound no move, its price may or may not hold on that side.
+    """Find the one-sided shadow prices where a bound cannot move without a change of basis.
 
-    The true one is the dual of an LP in the direction of change: only the bounds that are met
-    count, all at 0 but the row's own at ±1. It is a few dual steps from the last such LP.
+    Each is a dual value of an LP in the direction of change. It keeps only the active bounds, all
+    at 0 except the row's own at ±1, and takes a few dual simplex steps from the previous such LP.
     """
     lower, upper = simplex.lower, simplex.upper  # the tableau shares them
     lower[:], upper[:] = np.where(at_lower, 0.0, -np.inf), np.where(at_upper, 0.0, np.inf)

@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
     @property
     def one_sided(self) -> bool:
-        """Whether the shadow price fails, or could not be confirmed, on either side."""
+        """Whether a one-sided price differs from the shadow price, or is unknown."""
         return not self.price_down == self.shadow_price == self.price_up
 
 
@@ -67,11 +67,11 @@ class Sensitivity:
                 + _table("row", one_sided, ("status", "shadow_price", "price_down", "price_up"))
             )
             if any(isnan(row.price_down) or isnan(row.price_up) for row in one_sided.values()):
-                parts.append("A price of nan is unknown: the time limit or rounding stopped it.")
+                parts.append("A price of nan is unknown, due to the time limit or rounding.")
         return "\n\n".join(parts)
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
-        """One table for rows and columns, which docs/sensitivity.md describes."""
+        """One table for rows and columns, which docs/formats.md describes."""
         fields = "kind", "name", *Row._fields, "one_sided", *Column._fields[1:]
         with atomic.replacing(path) as file:
             table = csv.DictWriter(file, fields, lineterminator="\n")
