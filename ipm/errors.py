@@ -1,4 +1,4 @@
-"""What the user is told about bad input."""
+"""The exception and the warning for bad input."""
 
 
 class InputError(ValueError):
@@ -6,4 +6,4 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """The input was read by a convention that its author may not have meant."""
+    """The input was interpreted by a convention that its author may not have intended."""

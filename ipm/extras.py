@@ -9,8 +9,7 @@ from ipm.errors import InputError
 
 
 def require(module: str, package: str, purpose: str) -> ModuleType:
-    """`purpose` is what the user asked for, and `package` what pip installs: the dependency
-    itself and not an extra of ours, which no registry knows."""
+    """Import `module`, or say how to install `package`: no package index knows our extras."""
     try:
         return import_module(module)
     except ImportError as error:

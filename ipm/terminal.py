@@ -1,4 +1,4 @@
-"""Text for the terminal: in columns, and never able to control it, wherever it came from."""
+"""Terminal output: aligned tables, with control characters escaped."""
 
 import sys
 from collections.abc import Container, Sequence
@@ -20,7 +20,7 @@ def aligned(rows: Sequence[Sequence[str]], left: Container[int]) -> list[str]:
 
 
 def tell(line: str) -> None:
-    """Write one line to standard error. A reader who has gone away does not stop the work."""
+    """Write one line to standard error. A closed pipe is ignored."""
     if sys.stderr is not None:
         with suppress(OSError):
             print(printable(line), file=sys.stderr, flush=True)

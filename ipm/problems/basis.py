@@ -39,7 +39,7 @@ class Basis:
 
 
 def basis_in(start: object, rows: int, columns: int) -> Basis | None:
-    """The basis that a start is or holds. Rows added at the end are basic, and columns are not."""
+    """The basis of a start, if any. Appended rows are basic, and appended columns nonbasic."""
     basis = start if isinstance(start, Basis) else getattr(start, "basis", None)
     if basis is None:
         return None

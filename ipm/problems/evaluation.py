@@ -12,7 +12,7 @@ from ipm.problems import validation
 from ipm.problems.nonlinear import ConvexProgram, Nonlinear
 from linsolve.arrays import Floats, largest
 
-#: What cancellation may leave in a computed Hessian, relative to 1 + its size.
+#: The asymmetry that cancellation may leave in a computed Hessian, relative to 1 + its size.
 CANCELLATION = 1e-9
 
 

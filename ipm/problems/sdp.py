@@ -17,7 +17,7 @@ Integers = NDArray[np.signedinteger[Any]]
 
 
 class Entries(NamedTuple):
-    """The upper triangles' nonzeros, by rising `matrix`: 0 is C and k + 1 is A[k]."""
+    """The upper triangles' nonzeros, sorted by `matrix`: 0 is C and k + 1 is A[k]."""
 
     matrix: Integers
     block: Integers
@@ -48,7 +48,9 @@ class SDP:
         parts = [Entries._make([*np.empty((4, 0), np.int64), np.empty(0)])]
         for k, blocks in enumerate([costs, *matrices]):
             name = f"A[{k - 1}]" if k else "C"
-            for j, block in enumerate(listed(name, blocks, len(costs), "block for each of C")):
+            for j, block in enumerate(
+                listed(name, blocks, len(costs), "block for each block of C")
+            ):
                 if block is not None:
                     found = upper_triangle(f"{name}[{j}]", block, self.shapes[j])
                     parts.append(
@@ -98,7 +100,7 @@ class SDP:
 
 
 class Constraints(Sequence[list[Any]]):
-    """Builds each A[k] when it is asked for, as most of all the blocks are usually empty."""
+    """Builds each A[k] on demand, since most blocks are usually empty."""
 
     def __init__(self, problem: SDP) -> None:
         self._problem = problem
@@ -112,7 +114,7 @@ class Constraints(Sequence[list[Any]]):
 
 
 def listed(name: str, value: Any, length: int | None, item: str) -> Sequence[Any]:
-    if isinstance(value, np.ndarray) and value.ndim > 2:  # a matrix could mean two things
+    if isinstance(value, np.ndarray) and value.ndim > 2:  # a 2-D array would be ambiguous
         value = list(value)
     if not isinstance(value, Sequence) or isinstance(value, str):
         raise InputError(f"{name} must be a list, with one {item}, not {type(value).__name__}")

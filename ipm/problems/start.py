@@ -18,7 +18,7 @@ class Start(NamedTuple):
 
 
 def start_vectors(given: Any, **sizes: int) -> dict[str, Floats]:
-    """Those of these vectors that a result or a mapping holds; x is needed, and may stand alone."""
+    """The named vectors from a result or a mapping. x is required, and may be given by itself."""
     if isinstance(given, Mapping):
         if "x" not in given or not set(given) <= {*sizes, "z"}:
             raise InputError(
@@ -39,7 +39,7 @@ def start_vectors(given: Any, **sizes: int) -> dict[str, Floats]:
 
 
 def checked_start(given: Any, rows: int, columns: int) -> Start | None:
-    """None for a result that holds no point."""
+    """The validated start, or None for a result without a finite point."""
     if not isinstance(given, Mapping) and hasattr(given, "x") and hasattr(given, "y"):
         given = {"x": padded("x", given.x, columns), "y": padded("y", given.y, rows)}
         if not all(np.isfinite(values).all() for values in given.values()):

@@ -15,7 +15,7 @@ from linsolve.arrays import Floats, Mask
 
 #: A bound of this size or more is infinite.
 INFINITE_BOUND = 1e20
-#: Mirrored entries may differ by this share of the largest entry in their rows, as rounding does.
+#: Qᵢⱼ and Qⱼᵢ may differ by this fraction of the largest entry in their rows, for rounding.
 ASYMMETRY = 1e-10
 MAX_INDEX = np.iinfo(np.int32).max
 
@@ -91,7 +91,9 @@ def bound(name: str, value: Any, size: int, absent: float) -> Floats:
     outward = array if absent > 0 else -array
     if not outward.min(initial=0) > -INFINITE_BOUND:
         refuse_where(np.isnan(array), name, array, f"write {absent} for no bound")
-        refuse_where(outward <= -INFINITE_BOUND, name, array, "no finite value can meet that bound")
+        refuse_where(
+            outward <= -INFINITE_BOUND, name, array, "no finite value satisfies that bound"
+        )
     array[outward >= INFINITE_BOUND] = absent
     return array
 
@@ -106,7 +108,7 @@ def matrix(name: str, value: Any, columns: int) -> sp.csc_array:
     """A copy in compressed columns: sorted int32 indices, no repeats and no stored zeros."""
     if type(value) is sp.csc_array and value.shape[1] == columns:
         arrays = value.data.copy(), value.indices.copy(), value.indptr.copy()
-        with suppress(ValueError):  # other types of number take the long way
+        with suppress(ValueError):  # other dtypes take the slow path
             if is_tidy(*arrays, *value.shape) and len(value.data) + sum(value.shape) <= MAX_INDEX:
                 return trusted(*arrays, value.shape)
     if not sp.issparse(value):
@@ -158,8 +160,8 @@ def symmetric(name: str, value: Any, size: int) -> sp.csc_array:
     if excess.max(initial=0) > 0:
         i, j = difference.row[excess.argmax()], difference.col[excess.argmax()]
         raise InputError(
-            f"{name} must be symmetric and whole, but {name}[{i}, {j}] is {own[i, j]:g} "
-            f"and {name}[{j}, {i}] is {own[j, i]:g}"
+            f"{name} must be symmetric, with both triangles given, but {name}[{i}, {j}] is "
+            f"{own[i, j]:g} and {name}[{j}, {i}] is {own[j, i]:g}"
         )
     return matrix(name, (own + own.T) / 2, size)
 
