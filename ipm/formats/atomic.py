@@ -1,4 +1,4 @@
-"""Write a file so that it is either whole or as it was before."""
+"""Atomic writes: a file is either replaced completely or left unchanged."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ipm.errors import InputError
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
-    """Raise the InputError that writing would, so that no long solve comes first."""
+    """Raise InputError if the file cannot be written, so that it is known before a long solve."""
     with _draft(path):
         pass
 
@@ -32,7 +32,7 @@ def replacing(path: str | os.PathLike[str], *, binary: bool = False) -> Iterator
 
 @contextmanager
 def _draft(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
-    """An empty file beside the target, removed unless renamed, and the target behind any link."""
+    """Yield a temporary file, removed unless renamed, and the target with links resolved."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".ipm-{secrets.token_hex(8)}.tmp"
     try:

@@ -57,7 +57,7 @@ def parse_basis(problem: Program, text: str, notes: list[Note]) -> Basis:
 
 
 def _names(line: str, count: int, matcher: Matcher) -> list[str] | None:
-    """Names may hold spaces, so take the reading in which the problem knows the most."""
+    """Split a line into names. They may contain spaces, so pick the split with most known ones."""
     best, most = None, -1
     for fields in _readings(line):
         names = fields[:count]
@@ -73,7 +73,7 @@ def _names(line: str, count: int, matcher: Matcher) -> list[str] | None:
 def _readings(line: str) -> Iterator[list[str]]:
     rest = line.lstrip()[2:].strip(" \t")
     yield re.split(r"[ \t]{2,}|\t", rest)
-    if not (line[3:4] + line[12:14] + line[22:24]).strip():  # the columns of a card
+    if not (line[3:4] + line[12:14] + line[22:24]).strip():  # the fixed layout
         yield [*filter(None, (line[4:12].strip(), line[14:22].strip())), *line[24:].split()]
     yield re.split(r"[ \t]+", rest)
     yield rest.split()  # no-break spaces as blanks

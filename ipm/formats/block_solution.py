@@ -1,4 +1,4 @@
-"""An SDP's solution as CSV or JSON. docs/command-line.md describes both layouts."""
+"""An SDP's solution as CSV or JSON. docs/formats.md describes both layouts."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def write_csv(result: Result, file: IO[str]) -> None:
 
 
 def write_json_members(result: Result, file: IO[str]) -> None:
-    """What follows the members that every solution has."""
+    """Write the SDP's own JSON members, which follow those common to all solutions."""
     file.write(f',\n  "dimacs": {strict_json.dumps(result.dimacs)}')
     for kind, part in _parts(result).items():
         file.write(f',\n  "{kind}": ')

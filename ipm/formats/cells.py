@@ -1,4 +1,4 @@
-"""Keep a user's text as text in a CSV cell, in a way that can be undone."""
+"""Reversible escaping of text for CSV cells, so that a spreadsheet does not evaluate it."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""From a file's bytes to the one kind of text that readers see: UTF-8 with LF line ends."""
+"""Decode a file's bytes to UTF-8 with LF line ends, which all readers expect."""
 
 from __future__ import annotations
 
@@ -40,7 +40,8 @@ def _as_utf8(data: bytes, notes: list[Note]) -> bytes:
         before = data[: error.start].decode(encoding or "UTF-8", "replace").encode()
         line = line_at(before, len(before))
         if encoding is not None:
-            raise FileError(line, f"the file starts as {encoding}, but this line is not") from None
+            cause = f"the file starts as {encoding}, but this line is not valid {encoding}"
+            raise FileError(line, cause) from None
     notes.append(Note(line, "the text is not UTF-8, so it is read as Windows-1252"))
     return codecs.charmap_decode(data, "strict", WINDOWS_1252)[0].encode()
 

@@ -1,4 +1,4 @@
-"""Tell a file's format by its extension, or else by its content."""
+"""Detect a file's format from its extension, or else from its content."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def named_format(path: str) -> str | None:
 
 
 def is_matlab(path: str, data: bytes) -> bool:
-    """A binary format, which is told before anything is decoded."""
+    """Whether this is a .mat file. It is binary, so this is checked before decoding."""
     return named_format(path) == MATLAB or MATLAB_HEADER.match(data) is not None
 
 

@@ -1,4 +1,4 @@
-"""From a path to its bytes, decompressed, within the limits on size."""
+"""Load and decompress a file, within the size limits."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ MIB = 2**20
 MAX_SIZE = 4096 * MIB
 #: The most bytes in a line.
 MAX_LINE = MIB
-#: Compressed data that expands past this is measured before any more of it is kept.
+#: Beyond this size, the expansion ratio is checked before more decompressed data is kept.
 UNMEASURED_SIZE = 128 * MIB
-#: How many times such data may expand.
+#: The largest expansion ratio allowed for such data.
 MAX_EXPANSION = 500
 
 COMPRESSIONS: dict[bytes, tuple[str, Callable[..., Any]]] = {
@@ -33,7 +33,7 @@ OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xa
 
 
 def load(path: str) -> bytes:
-    """The file's content. Compression is told by the first bytes, whatever the name says."""
+    """The file's content. Compression is detected from the first bytes, not from the name."""
     if os.path.isdir(path):
         raise FileError(None, "this is a folder, not a file")
     try:
@@ -50,7 +50,7 @@ def load(path: str) -> bytes:
             return _join(path, first, chunks)
     except FileNotFoundError:
         raise FileError(None, "no such file") from None
-    except (OSError, ValueError) as error:  # a ValueError is a path that no file can have
+    except (OSError, ValueError) as error:  # a ValueError means an invalid path
         reason = getattr(error, "strerror", None) or error
         raise FileError(None, f"cannot be read: {reason}") from None
 
@@ -96,7 +96,7 @@ def _check_size(size: int) -> None:
 
 
 def _join(path: str, first: bytes, rest: Iterable[bytes]) -> bytes:
-    """Join the chunks. None is longer than a line may be, so a long line lies across a seam."""
+    """Join the chunks. Each is at most MAX_LINE long, so a longer line must span two of them."""
     # The first two have no lines, and an LP file may hold a whole objective on one.
     if is_matlab(path, first) or is_binary_nl(first) or named_format(path) == CPLEX_LP:
         return b"".join([first, *rest])

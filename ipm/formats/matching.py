@@ -29,7 +29,7 @@ class Matcher:
             "column": _indices([*map(problem.column_name, range(columns))]),
         }
         self._lines: dict[tuple[str, str], int | None] = {}
-        #: What `basis` is made of. These are the states of what a file does not name.
+        #: The states from which `basis` is built, with defaults for what the file does not name.
         self.states = {"row": [BASIC] * rows, "column": [LOWER] * columns}
 
     def knows(self, kind: str, name: str) -> bool:
@@ -44,7 +44,7 @@ class Matcher:
         return self._indices[kind].get(name)
 
     def finish(self, notes: list[Note]) -> None:
-        """Warn of names that the problem lacks, and refuse a file that has no others."""
+        """Warn of unknown names, and refuse a file in which no name is known."""
         unknown = [key for key in self._lines if not self.knows(*key)]
         if not unknown:
             return
@@ -64,7 +64,7 @@ class Matcher:
 
 
 def _indices(names: list[str]) -> dict[str, int]:
-    """Clp drops the spaces in a name, so that spelling counts too where it can mean no other."""
+    """Indices by name. Clp drops the spaces in a name, so accept that spelling if it is unique."""
     joined = [name.replace(" ", "") for name in names]
     count = Counter(joined)
     indices = {name: k for k, name in enumerate(joined) if count[name] == 1}
@@ -72,7 +72,7 @@ def _indices(names: list[str]) -> dict[str, int]:
 
 
 def _on_finite_bounds(stated: list[str], lower: Floats, upper: Floats) -> Any:
-    """With one finite bound, "nonbasic" means that one. Solvers differ in what they call it."""
+    """Put a nonbasic variable with one finite bound on that bound; solvers label it differently."""
     states = np.array(stated, str)
     on_upper = np.isfinite(upper) & ((states == UPPER) | np.isinf(lower))
     return np.select([states == BASIC, on_upper, np.isfinite(lower)], [BASIC, UPPER, LOWER], ZERO)

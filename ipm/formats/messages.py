@@ -1,4 +1,4 @@
-"""What a reader has to say about a file. `read` adds the file's name."""
+"""The readers' errors and warnings. `read` adds the file's name."""
 
 from __future__ import annotations
 

@@ -45,7 +45,7 @@ def _problem(name: str, data: bytes, notes: list[Note]) -> Program | SDP:
         return read_nl(name, data, notes)
     text = decode(data, notes)
     file_format = detect(name, text)
-    if file_format == NL:  # its names are in other files, which its path leads to
+    if file_format == NL:  # the path is needed to find the .row and .col files
         return read_nl(name, text, notes)
     if file_format not in READERS:
         raise FileError(None, f"{file_format} files are not supported; write the model as MPS")
@@ -58,7 +58,7 @@ def parsed(
     *,
     decoded: bool = True,
 ) -> Content:
-    """What `parse` makes of a file's name and text. Its errors and notes are given their place."""
+    """Load a file and call `parse`, adding the file's name and line to errors and warnings."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a string or a path, not {type(path).__name__}")
     name = os.fsdecode(path)

@@ -1,4 +1,4 @@
-"""A solution by name, as CSV or JSON. docs/command-line.md describes both layouts."""
+"""A solution by name, as CSV or JSON. docs/formats.md describes both layouts."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def write_solution(problem: Program | SDP, result: Result, path: str | os.PathLi
 
 
 def _entries(problem: Program, result: Result) -> dict[str, Iterator[Entry]]:
-    # A proof of infeasibility weighs the rows; an improving direction moves the columns.
+    # An infeasibility certificate has an entry for each row; an unbounded ray, for each column.
     ray_kind = "row" if result.status == Status.INFEASIBLE else "column"
     basis = result.basis
     parts = {

@@ -18,7 +18,7 @@ FORMS = "a bound such as x <= 4, -1 <= x <= 4, x = 2 or x free"
 
 
 class Bounds:
-    """Columns are known by their words until the whole file is read."""
+    """Columns are identified by word index until the whole file is read."""
 
     def __init__(self, tokens: Tokens) -> None:
         self.tokens = tokens
@@ -56,7 +56,7 @@ class Bounds:
         tokens.note(
             negative[~np.isin(tokens.word[negative], tokens.word[lowers])].tolist(),
             "column {} has a negative upper bound, and its lower bound is still 0; "
-            "for none, write -inf <= before its name",
+            "to remove it, write -inf <= before the name",
             notes,
         )
         binary = np.concatenate(self.binary)
@@ -79,7 +79,7 @@ class Bounds:
         name, value = name[stated], np.where(free, absent, tokens.value[number])[stated]
         if (unmeetable := value * np.sign(absent) <= -INFINITE_BOUND).any():
             at = int(name[unmeetable.argmax()])
-            raise tokens.fault(at, f"no value can meet this bound of {quote(tokens.text(at))}")
+            raise tokens.fault(at, f"no value satisfies this bound of {quote(tokens.text(at))}")
         side[tokens.word[name]] = value
         earlier = value[previous_of_same(tokens.word[name])]
         replacing = name[(value != earlier) & np.isfinite(earlier)].tolist()

@@ -10,7 +10,7 @@ import numpy as np
 from ipm.formats.lp.tokens import Indices, Tokens
 from linsolve.arrays import Floats
 
-#: The row that the objective's terms are filed under.
+#: The row index used for the objective's terms.
 OBJECTIVE = -1
 
 TERM = re.compile(

@@ -6,7 +6,7 @@ import re
 
 from ipm.formats.lp.sections import HEADINGS
 
-#: Words that other readers would take for a column, and so for another model than was meant.
+#: Likely typing errors, which other readers would accept as column names and so misread the model.
 MISTAKE = re.compile(
     r"""(?P<number>\.?[0-9].*|[nN][aA][nN])
     | (?P<separator>[,;].*|.*[,;])

@@ -1,4 +1,4 @@
-"""Ranged rows, some names and the constant are restated for any reader, with comments to undo it.
+"""Rewrite ranged rows, some names and the constant portably, with comments that undo this.
 
 The comments name what they apply to, and are checked against it. So a file may be edited.
 """
@@ -90,7 +90,7 @@ def _renamed(noun: str, names: list[str], comments: list[str]) -> list[str]:
 
 def restored(problem: Program, text: bytes) -> Program:
     """Undo what the comments describe."""
-    text = text.replace("\xa0".encode(), b" ")  # text copied from a page has these for blanks
+    text = text.replace("\xa0".encode(), b" ")  # text copied from a web page has no-break spaces
     comments = list(COMMENT.finditer(text))
     if not comments:
         return problem
@@ -101,7 +101,7 @@ def restored(problem: Program, text: bytes) -> Program:
 
 
 class Restoration:
-    """What the comments ask for. Each request keeps its comment's position, for an error."""
+    """The changes that the comments describe, each with its position for error messages."""
 
     def __init__(self, stated: Program, text: bytes) -> None:
         self.stated, self.text = stated, text
@@ -154,7 +154,8 @@ class Restoration:
             or any(each.indptr[column] < each.indptr[column + 1] for each in matrices)
             or (stated.integer is not None and stated.integer[column])
         ):
-            raise self._fault(at, "this column is not just a cost fixed at 1, so not a constant")
+            cause = "a constant's column must be continuous, fixed at 1, and have only a cost"
+            raise self._fault(at, cause)
         if column not in self.constants:
             self.constants.add(column)
             self.offset += float(stated.c[column])
@@ -171,7 +172,7 @@ class Restoration:
             unlike = np.diff((A[first] != A[second]).indptr) > 0
             unlike |= (upper[first] < inf) | (stated.row_lower[second] > -inf)
             if unlike.any():
-                cause = "these rows are not a >= and a <= with the same terms, so not one range"
+                cause = "the rows of a range must be a >= and a <= with the same terms"
                 raise self._fault(int(at[unlike.argmax()]), cause)
             upper[first], kept[second] = upper[second], False
         rows = np.flatnonzero(kept)

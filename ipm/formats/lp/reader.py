@@ -55,7 +55,7 @@ def read_lp(text: bytes, notes: list[Note]) -> Program:
     if expressions.factors and (Q := _quadratic_part(expressions, columns)).count_nonzero():
         problem = QP._of(Q, problem)
 
-    cause = "this line is read as a new row; to go on with the row above, end that line with the {}"
+    cause = "this line is read as a new row; to continue the row above, end that line with the {}"
     tokens.note(rows.doubtful, cause, notes)
     _note_constants(text, tokens, sections, notes)
     notes.sort(key=lambda note: note.line or 0)
@@ -132,7 +132,7 @@ def _linear_part(
     column = columns.at(name)
     columns.tokens.note(
         name[(side < 0) & (columns.mentions[column] == 1)].tolist(),
-        "{} is read as a column, though it stands only here, on a right-hand side",
+        "{} is read as a column, though it appears only here, on a right-hand side",
         notes,
     )
     places, shape = (row - OBJECTIVE, column), (rows + 1, len(columns.names))

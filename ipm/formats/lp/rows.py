@@ -89,9 +89,9 @@ class Rows:
         return end, lower - right, upper - right
 
     def _end_of_side(self, start: int, stop: int, may_be_range: bool) -> int:
-        """A side after a comparison ends with its line, unless it has columns and clearly goes on.
+        """The end of a right-hand side: the end of its line, unless it has columns and continues.
 
-        Nothing else ends a row, and the next one may have no name and start with a sign.
+        The format has no row terminator, and the next row may be unnamed and start with a sign.
         """
         end = self.breaks.find(1, start + 1, stop)
         if end < 0:
@@ -121,11 +121,11 @@ class Rows:
         meetable = (lower < INFINITE_BOUND) & (upper > -INFINITE_BOUND)
         if not meetable.all():
             start = self.starts[meetable.argmin()]
-            raise self.tokens.fault(start, "no value can meet this row's infinite bound")
+            raise self.tokens.fault(start, "no value satisfies this row's infinite bound")
         return lower, upper
 
     def names(self, notes: list[Note]) -> list[str]:
-        """A row with no name, or with an earlier row's, is named after its place."""
+        """The rows' names. An unnamed row, or one with a duplicate name, is named by its index."""
         words, kinds = self.tokens.words, self.kinds
         labels = [
             words[word] if kinds[start] == "L" else ""

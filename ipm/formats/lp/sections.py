@@ -48,7 +48,7 @@ class Section(NamedTuple):
 def split_sections(tokens: Tokens, notes: list[Note]) -> list[Section]:
     """The objective, and then the other sections that hold something."""
     keyword = np.array([word.lower() in OPENING_WORDS for word in tokens.words])[tokens.word]
-    # A word that stands inside a line is a column's name, and may be one at a line's start too.
+    # A keyword that occurs in mid-line is a column's name, so it may be one at a line's start too.
     columns = set(tokens.word[keyword & ~tokens.starts_line & tokens.are("v")].tolist())
     if not tokens.end:
         raise FileError(None, "the file is empty, or holds only comments")

@@ -39,7 +39,7 @@ PIECE = re.compile(
     | <?-> | [<>=!]= | =[<>] | .""",
     re.VERBOSE,
 )
-#: Gurobi says this in a file's first lines. It parts tokens by blanks, so u-w is a name to it.
+#: Gurobi writes this in a file's first lines. It splits tokens only at blanks, so u-w is a name.
 GUROBI_MARK = "\\ LP format - for model browsing"
 GUROBI_PIECE = re.compile(rf"(?<![^ ])[^\W\d][^:<>= ]*+|{PIECE.pattern}", re.VERBOSE)
 SYMBOLS = {

@@ -18,7 +18,7 @@ from linsolve.arrays import Floats
 #: Lines stay below this unless one name is nearly as long. Some readers take no more.
 WIDTH = 255
 LONGEST_COEFFICIENT = len(" - 1.2345678901234567e-308 ")
-#: Rows are put into words this many at a time, which keeps the text in memory small.
+#: Rows are formatted this many at a time, to limit memory.
 BATCH = 4096
 #: The right-hand side of a free row. Not every reader takes -inf there.
 NO_BOUND = "-1e+30"
@@ -43,7 +43,7 @@ def lp_text(problem: Program) -> Iterator[str]:
 
 def _objective(problem: Program, names: list[str], longest: int) -> Iterator[str]:
     label = unused("obj", set(problem.row_names or ()))
-    # Naming every column here, with a cost of 0 too, gives each reader their order.
+    # List every column here, even with a cost of 0, so that readers keep the column order.
     terms = _terms(problem.c, names)
     yield f"{MAXIMIZE if problem.maximize else MINIMIZE}\n {label}:{_wrapped(terms, longest)}"
     if problem.Q is not None and problem.Q.nnz:

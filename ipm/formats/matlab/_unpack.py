@@ -27,7 +27,7 @@ def variables(data: bytes) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    """An array of numbers, a sound sparse matrix, a dict for a struct, or else what it is."""
+    """A numeric array, a valid sparse matrix, a dict for a struct, or a description of the type."""
     if sp.issparse(value):
         if value.format == "csc":
             value.check_format(full_check=True)
@@ -58,7 +58,7 @@ def _limit_memory(size: int) -> None:
 
 
 def outcome(data: bytes) -> tuple[dict[str, Any] | str, list[str]]:
-    """The variables, or why there are none, and what SciPy has to say about the file."""
+    """The variables or an error message, and SciPy's warnings about the file."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:

@@ -29,7 +29,7 @@ PARTS = {
 }
 #: Names that only linprog's form has, in which Ax <= b.
 LINPROG = "f Aineq A_ub bineq b_ub Aeq A_eq beq b_eq"
-#: Without these the problem would be another. They may be empty.
+#: Fields that would change the problem if they were ignored. They are accepted only if empty.
 UNSUPPORTED = {
     "a quadratic objective": "H Q P",
     "integer columns": "intcon integrality vtype vartype",
@@ -39,7 +39,7 @@ UNSUPPORTED = {
     "bounds in one table": "bounds",
     "nonlinear rows": "nonlcon quadcon socConstraints cones",
 }
-#: Those of them that also state nothing if they are zero.
+#: The unsupported fields that are also accepted if they are all zero.
 MAY_BE_ZERO = "H Q P integrality maximize"
 #: Names that say nothing about the problem, and need no warning.
 REMARKS = "x0 options solver name title id date author ed kind notes Zeros"
@@ -101,7 +101,7 @@ def linear_program(variables: dict[str, Any], notes: list[Note]) -> LP:
 
 
 def _problem_fields(loose: list[Field]) -> tuple[list[Field], list[Field]]:
-    """The fields that stand beside the costs, and the file's other variables."""
+    """The fields at the same level as the costs, and the file's other variables."""
 
     def has_costs(fields: list[Field]) -> bool:
         return any(field.is_among(PARTS["cost"]) for field in fields)
@@ -175,7 +175,7 @@ def _assembled(named: dict[str, Field], notes: list[Note]) -> LP:
         notes.append(Note(None, "there is no lb, so the columns are free, as in MATLAB's linprog"))
     if "cones" in parts:
         if linprog or "lower" in parts:
-            raise InputError(f"{parts['cones'].label} goes only with A, b and c")
+            raise InputError(f"{parts['cones'].label} can be used only with A, b and c")
         lower[: _free_columns(parts["cones"], size)] = -inf
     b_lower = np.full(len(b), -inf) if linprog else _row_bound(parts, "b", b, -inf)
     offset = parts.get("offset")

@@ -41,7 +41,7 @@ def read_matlab(data: bytes, notes: list[Note]) -> LP:
 
 
 def _unpacked(data: bytes) -> tuple[dict[str, Any] | str, list[str]]:
-    """What `_unpack.outcome` returns, from a process that may crash in our place."""
+    """Run `_unpack.outcome` in a subprocess, so that a crash in SciPy's reader is contained."""
     # The buffers of BLAS threads would count toward that process's limit on memory.
     settings = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     try:
@@ -53,7 +53,7 @@ def _unpacked(data: bytes) -> tuple[dict[str, Any] | str, list[str]]:
         )
     except OSError as error:
         raise FileError(None, f"cannot start Python to read a .mat file: {error}") from None
-    if done.returncode == 1:  # Python's own exit, so the file is not to blame
+    if done.returncode == 1:  # a Python error, not caused by the file
         last_line = done.stderr.strip().rpartition(b"\n")[2]
         raise FileError(None, f"SciPy's reader could not be run: {quote(last_line)}")
     if done.returncode:

@@ -1,6 +1,6 @@
 # Names, numbered in the order in which they first appear.
 
-# Random, so that no file can be made to fill one chain of the table.
+# Random, so that no file can be crafted to cause hash collisions.
 cdef uint64_t HASH_SEED = int.from_bytes(os.urandom(8), "little")
 
 

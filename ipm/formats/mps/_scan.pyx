@@ -30,7 +30,7 @@ cdef enum:
 cdef Py_ssize_t[6] FIRST_COLUMN = [2, 5, 15, 25, 40, 50]
 cdef Py_ssize_t[6] LAST_COLUMN = [3, 12, 22, 38, 47, 1 << 30]
 
-# More words than any free line has, so that one too many is seen.
+# More words than a valid free-layout line has, so that an extra word is detected.
 cdef enum:
     MAX_WORDS = 8
 
@@ -343,7 +343,7 @@ cdef bint omits_set(Lines lines, bint needs_value, Names columns) except -1:
         return needs_value and second_is_column and not third_is_column
     if needs_value or not third_is_column:
         return needs_value or second_is_column
-    # Columns with numbers for names: only the second word's place can tell.
+    # With numeric column names, only the second word's position can decide.
     return second_is_column and lines.words[1].start - lines.line.start == FIRST_COLUMN[TARGET] - 1
 
 

@@ -1,4 +1,4 @@
-# Pieces of a text, which are compared where they lie.
+# Substrings of a text, which are compared without copying.
 
 cdef struct Span:
     const char* start

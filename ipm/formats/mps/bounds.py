@@ -128,6 +128,6 @@ def _refuse_unmeetable(records: Records, bad: Mask, noun: str, names: Names) -> 
         bad,
         lambda i: (
             f"the {noun} of {names.noun} {quote(names[records.target[i]])} is "
-            f"{records.value[i]:g}, which counts as infinite, so no value can meet it"
+            f"{records.value[i]:g}, which counts as infinite, so no value satisfies it"
         ),
     )

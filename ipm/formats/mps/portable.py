@@ -1,4 +1,4 @@
-"""What MPS cannot say is restated in a form that every solver reads, with comments to undo it."""
+"""Rewrite what MPS cannot express in a form that every solver reads, with comments that undo it."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def is_ranged(lower: Floats, upper: Floats) -> Mask:
 
 
 def starts_at_lower(lower: Floats, upper: Floats) -> Mask:
-    """A range starts at the end that is nearer to zero, so the other is off by rounding at most."""
+    """Start a range at the end nearer to zero, so that the other has only a rounding error."""
     return abs(lower) <= abs(upper)
 
 
@@ -75,7 +75,7 @@ def ends_as_read(lower: Floats, upper: Floats) -> Floats:
 
 
 def unused(wish: str, taken: set[str]) -> str:
-    """A name like `wish` that is short enough and not yet taken. It is then taken."""
+    """A name like `wish` that is short enough and unused. It is added to `taken`."""
     name = stem = wish.encode()[: MAX_NAME - 25].decode(errors="ignore")
     number = len(taken)
     while name in taken:

@@ -14,7 +14,7 @@ from ipm.problems.validation import ASYMMETRY
 def quadratic_matrix(
     keyword: str, entries: Records, columns: Names, notes: list[Note]
 ) -> sp.csc_array:
-    """Symmetric and whole. QMATRIX states all of it, the others each pair of columns once."""
+    """The full symmetric Q. QMATRIX lists both triangles; the other sections list one."""
     first, second = entries.owner, entries.target
 
     def term(i: int) -> str:
@@ -30,7 +30,7 @@ def quadratic_matrix(
     value, mirror = stated[second, first], stated[first, second]
     paired = whole | ((value != 0) & (mirror != 0))
     sizes = ASYMMETRY * abs(stated).max(axis=0).toarray().ravel()
-    rule = "QMATRIX must be symmetric and whole" if whole else f"{keyword} holds one triangle"
+    rule = "QMATRIX must list both triangles" if whole else f"{keyword} holds one triangle"
     entries.refuse(
         paired & (abs(value / 2 - mirror / 2) > (sizes[first] + sizes[second]) / 2),
         lambda i: f"{term(i)} is {value[i]}, but in the other order it is {mirror[i]}; {rule}",

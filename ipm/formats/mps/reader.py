@@ -29,7 +29,8 @@ def read_mps(text: bytes, notes: list[Note]) -> Program:
     except FileError:
         if NO_BREAK_SPACE not in text:
             raise
-    # Text copied from a page has these for blanks. In a file that reads well they are in names.
+    # Retry with no-break spaces as blanks, as in text copied from a web page. If the file reads
+    # without this, they are part of names.
     return _read(text.replace(NO_BREAK_SPACE, b" "), notes)
 
 
@@ -65,7 +66,7 @@ def _scan_in_any_layout(text: bytes, sections: list[Section]) -> Tables:
             return tables
         except FileError as fault:
             faults.append((fault.line or 0, fault.cause))
-    # The layout that got furthest is the one that the author meant.
+    # Report the error of the layout that got furthest, which is probably the intended one.
     raise FileError(*max(faults, key=lambda fault: fault[0]))
 
 

@@ -13,7 +13,7 @@ from ipm.formats.messages import FileError, Note, quote
 from ipm.formats.mps._scan import Names
 from linsolve.arrays import Floats, Mask
 
-#: Words for what is wrong with the record of a given index.
+#: Gives the message for the record at an index.
 Cause = Callable[[int], str]
 
 

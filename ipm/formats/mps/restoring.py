@@ -59,7 +59,7 @@ def _meaning(line: int, version: str, words: str) -> tuple[Callable[..., bool], 
 
 
 class _Draft:
-    """A problem on its way back. Each step says whether its comment agrees with the data."""
+    """A problem being restored. Each step returns whether its comment agrees with the data."""
 
     def __init__(self, problem: LP) -> None:
         self.problem, self.lower, self.upper = problem, problem.row_lower, problem.row_upper

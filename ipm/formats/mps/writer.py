@@ -102,7 +102,7 @@ def _columns(
 
 
 def _bounds(problem: Program, owner: str, columns: list[str]) -> Iterator[str]:
-    """Whatever readers have different defaults for is stated, in an order that suits them all."""
+    """Write explicitly the bounds whose defaults differ among readers, in an order all accept."""
     table = columns, problem.lower.tolist(), problem.upper.tolist(), _integer(problem)
     for name, lower, upper, integer in zip(*table, strict=True):
         if lower == upper:

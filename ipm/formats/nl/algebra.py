@@ -16,7 +16,7 @@ Terms = dict[int, float]
 
 
 class Nonlinear(NamedTuple):
-    """What is no polynomial of degree two. It is a fault only in what the solve uses."""
+    """An expression that is not a polynomial of degree <= 2. An error only if the model uses it."""
 
     line: int | None
     reason: str
@@ -98,7 +98,7 @@ class Graph:
         return set(owners.values())
 
     def _expand(self, root: int) -> Terms:
-        """Push the weights down to columns and products. Latest first visits each sum once."""
+        """Propagate weights to columns and products, latest node first to visit each sum once."""
         if root not in self._sums:
             return {root: 1.0}
         weights, waiting = {root: 1.0}, [-root]

@@ -1,4 +1,4 @@
-"""Read an expression in prefix notation, with a stack of its own so that depth is no limit."""
+"""Read an expression in prefix notation, with an explicit stack so that depth is unlimited."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ class Expressions:
         if key == "v":
             return self.variable(*records.fields("i"))
         if key not in _CONSTANTS:
-            raise records.error(f"an expression goes on with o, v or n, not {quote(key)}")
+            raise records.error(f"expected o, v or n in an expression, not {quote(key)}")
         try:
             return float(*records.fields(_CONSTANTS[key]))
         except OverflowError:
@@ -72,7 +72,7 @@ class Expressions:
         line, wanted = records.line, op.OPERATORS[code].operands
         if wanted is None:
             wanted = records.count(*records.fields("i")).stop
-        # A piecewise-linear term counts its slopes; the breakpoints and a variable make as many.
+        # The count is of slopes; the breakpoints and the variable are as many operands again.
         return _Open(code, line, 2 * wanted if code == op.PIECEWISE else wanted, [])
 
     def _apply(self, complete: _Open) -> Value:

@@ -56,7 +56,7 @@ def split_header(data: bytes) -> tuple[Header, bytes]:
     sizes, _, _, nonlinear, system, discrete, nonzeros, _, defined = (
         _counts(number, line) for number, line in enumerate(lines[1:], 2)
     )
-    if max(sizes[:3]) > len(body):  # before anything of that size is made
+    if max(sizes[:3]) > len(body):  # check before allocating arrays of that size
         raise FileError(2, "the file is too short for so many variables, constraints or objectives")
     options, tolerance = _options(first[1:].split())
     return Header(

@@ -1,4 +1,4 @@
-"""The names of rows and columns, which stand in files of their own beside an .nl file."""
+"""Row and column names, which are stored in separate files beside an .nl file."""
 
 from __future__ import annotations
 
@@ -18,16 +18,16 @@ def beside(path: str, extension: str) -> str:
 
 
 def read_names(path: str, count: int, others: int, notes: list[Note]) -> list[str] | None:
-    """The first `count` lines, which so many others may follow. A stale file costs only names."""
+    """The first `count` names; up to `others` may follow. A stale file gives only a warning."""
     if not os.path.isfile(path):
         return None
     try:
         lines = decode(load(path), notes=[]).decode().rstrip().split("\n")
         names = [line.strip() for line in lines if line.strip()]
         if not count <= len(names) <= count + others:
-            raise FileError(None, f"it has {len(names)} names for {count}")
+            raise FileError(None, f"it has {len(names)} names, but needs {count}")
         if len(set(names[:count])) < count:
-            raise FileError(None, "it has a name twice")
+            raise FileError(None, "it has a duplicate name")
     except FileError as error:
         notes.append(Note(None, f"{quote(os.path.basename(path))} is not used: {error.cause}"))
         return None

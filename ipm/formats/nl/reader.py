@@ -91,7 +91,7 @@ def _constraints(
     constants = scales[:, None] * written[:, [graph.one]].toarray()
     if not np.isfinite(constants).all():
         raise FileError(
-            None, f"constraint {np.isfinite(constants).argmin()} has no finite constant"
+            None, f"constraint {np.isfinite(constants).argmin()} has a constant that is not finite"
         )
     bounds = segments.bounds["r"]
     A = _matrix(segments.linear["J"], header.rows, header.columns) + written[:, : graph.one]

@@ -41,7 +41,7 @@ class Records(ABC):
         values = self._fields(layout)
         for value in values:
             if value != value:
-                raise self.error("NaN is not a number that a model can hold")
+                raise self.error("NaN is not allowed in a model")
         return values
 
     def error(self, cause: str) -> FileError:
@@ -58,7 +58,7 @@ class Records(ABC):
         return range(count)
 
     def pairs(self, count: int, size: int, kind: str, value: str = "d") -> list[list[Any]]:
-        """So many records of an index below `size` and a value."""
+        """Read `count` records, each an index below `size` and a value."""
         pairs, layout = [], "i" + value
         for _ in self.count(count):
             pairs.append(pair := self.fields(layout))

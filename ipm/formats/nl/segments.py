@@ -81,7 +81,7 @@ class Segments:
         self._check_complete()
 
     def _check_complete(self) -> None:
-        """The format has no last word, so only the header can show that a file was cut short."""
+        """The format has no end marker, so detect a truncated file from the header's counts."""
         header, error = self._header, self._records.error
         wanted = [key for key in "rb" if self._counted[key][0]]
         wanted += [f"{key}{i}" for key in "CO" for i in range(self._counted[key][0])]
@@ -147,14 +147,14 @@ class Segments:
         records, expressions, header = self._records, self._expressions, self._header
         index, count, _ = records.fields("iii")
         if not 0 <= index - header.columns < header.defined:
-            raise records.error(f"the header counts no defined variable {index}")
+            raise records.error(f"defined variable {index} is not declared in the header")
         self._once(f"{key}{index}")
         pairs = (records.fields("id") for _ in records.count(count))
         parts = [(expressions.variable(variable), weight) for variable, weight in pairs]
         expressions.defined[index] = self.graph.sum([*parts, (expressions.read(), 1.0)])
 
     def _suffix(self, _: str) -> None:
-        """Suffixes are hints, but for those that declare special ordered sets."""
+        """Suffixes are only hints, except those that declare special ordered sets."""
         records = self._records
         kind, count, name = records.fields("iis")
         for _entry in records.count(count):

@@ -1,4 +1,4 @@
-"""The .sol file in which a modelling tool finds the answer, in the text form that all can read."""
+"""Write the .sol file for a modelling tool, in the text form that all of them read."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ipm.formats.nl.segments import REAL_SUFFIX
 from ipm.result import Result, Status
 from linsolve.arrays import Floats
 
-#: AMPL's solve_result_num. None is in the hundreds, "solved?", which Pyomo reports as optimal.
+#: AMPL's solve_result_num. Codes 100-199 ("solved?") are avoided: Pyomo reports them as optimal.
 RESULT_NUMBERS = {
     Status.OPTIMAL: 0,
     Status.INFEASIBLE: 200,
@@ -28,7 +28,7 @@ _USUAL_OPTIONS = 1, 1, 0
 
 
 def write_sol(model: Model, result: Result, message: str, path: str) -> None:
-    """An empty line would end the message early, so it must have none."""
+    """Write the .sol file. `message` must have no empty line, which would end it early."""
     with atomic.replacing(path) as file:
         file.writelines(f"{line}\n" for line in _lines(model, result, message))
 
@@ -50,7 +50,7 @@ def _lines(model: Model, result: Result, message: str) -> Iterator[object]:
 
 
 def _known(vector: Floats | None) -> list[float]:
-    """The format lets a whole vector be left out, and has no NaN."""
+    """The vector, or nothing if it is not finite: the format has no NaN but allows omission."""
     return (vector + 0.0).tolist() if vector is not None and np.isfinite(vector).all() else []
 
 

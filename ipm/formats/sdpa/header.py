@@ -17,7 +17,7 @@ from linsolve.arrays import Floats
 PLAIN = bytes.maketrans(b",(){}=dD", b"      ee")
 COMMENT = re.compile(rb'[*"].*')
 NUMBER = re.compile(rb"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?")
-#: The most numbers in X. No machine holds that many, so a larger size is a mistake.
+#: The limit on the entries of X. No machine holds that many, so a larger size is a mistake.
 MAX_NUMBERS = 10**12
 
 
@@ -46,7 +46,7 @@ def read_header(text: bytes) -> Header:
     numbers = 0
     for size in lines.numbers(blocks, "the block sizes"):
         if size == 0 or not size.is_integer():
-            raise FileError(lines.line, f"a block's size is a nonzero integer, not {size:g}")
+            raise FileError(lines.line, f"a block's size must be a nonzero integer, not {size:g}")
         shapes.append((int(size), int(size)) if size > 0 else (-int(size),))
         numbers += math.prod(shapes[-1])
         if numbers > MAX_NUMBERS:
@@ -68,7 +68,7 @@ class _Lines:
     def count(self, what: str, least: int) -> int:
         (count,) = self.numbers(1, what)
         if count < least or not count.is_integer():
-            raise FileError(self.line, f"{what} is an integer >= {least}, not {count:g}")
+            raise FileError(self.line, f"{what} must be an integer >= {least}, not {count:g}")
         if count > len(self.stream.getvalue()):
             raise FileError(self.line, f"{what} is {count:.15g}, more than the file can describe")
         return int(count)

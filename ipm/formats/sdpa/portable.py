@@ -1,4 +1,4 @@
-"""The format has no minimum and no free block, so both are restated, with comments to undo it."""
+"""Rewrite minimisation and free blocks, which SDPA lacks, with comments that undo this."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ def restored(problem: SDP, header: bytes) -> SDP:
             free[j] = comment.start()
             continue
         else:
-            cause = f"there is no block {j + 1} of even size to be free"
+            cause = f"block {j + 1} is marked free, but is missing or has an odd size"
         raise FileError(line_at(header, comment.start()), cause)
     if free:
         halves = np.array([shape[0] // 2 for shape in shapes])[entries.block]

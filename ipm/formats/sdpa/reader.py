@@ -27,7 +27,7 @@ def read_sdpa(text: bytes, notes: list[Note]) -> SDP:
 
 
 class _Body:
-    """The entries as a table. Lines are counted only when there is something to say."""
+    """The entries as a table. Line numbers are computed only for errors and warnings."""
 
     def __init__(self, text: bytes, header: Header) -> None:
         self._text, self._first = text[header.end :], header.lines + 1
@@ -57,7 +57,7 @@ class _Body:
             bad = _table(b"\n".join(lines[start:middle])) is None
             start, stop = (start, middle) if bad else (middle, stop)
         line = self._text.split(b"\n")[start]
-        cause = f"an entry is five numbers ({', '.join(FIELDS)}), not {quote(line.strip())}"
+        cause = f"an entry must be five numbers ({', '.join(FIELDS)}), not {quote(line.strip())}"
         for name, field in zip(FIELDS, fields(line), strict=False):
             if number(field) is None:
                 return FileError(self._first + start, f"the {name} {quote(field)} is not a number")
@@ -102,7 +102,7 @@ def _checked(body: _Body, header: Header) -> Entries:
 
 
 def _upper_triangles(given: Entries, body: _Body, notes: list[Note]) -> Entries:
-    """Sorted and without zeros. An entry stands for its mirror image, which must agree if given."""
+    """Sorted and without zeros. If both (i, j) and (j, i) are given, they must be equal."""
     matrix, block, row, column, value = given
     places = np.array([matrix, block, np.minimum(row, column), np.maximum(row, column)])
     lower = row > column

@@ -130,17 +130,17 @@ def test_edits_that_keep_the_comments_true(edited):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("3 y <=", "4 y <=", "line 2: these rows are not"),
-        ("<= 5", "= 5", "line 2: these rows are not"),
-        (">= 4", "<= 4", "line 2: these rows are not"),
+        ("3 y <=", "4 y <=", "line 2: the rows of a range must"),
+        ("<= 5", "= 5", "line 2: the rows of a range must"),
+        (">= 4", "<= 4", "line 2: the rows of a range must"),
         ("r_upper:", "s:", "line 2: there is no row 'r_upper'"),
         ("and r_upper", "and r", "line 2: a row is named twice"),
         ('"1"', '"y"', "line 1: another column is also named 'y'"),
         ('"1"', '"\\x"', "line 1: .* not a JSON string"),
         ("lp 1", "lp 2", "line 1: .* version '2' is not known"),
         ("one range", "one", "line 2: .* is not a name, a range or a constant"),
-        ("constant = 1", "constant = 2", "line 3: this column is not just a cost"),
-        ("3 y", "3 constant", "line 3: this column is not just a cost"),
+        ("constant = 1", "constant = 2", "line 3: a constant's column must be continuous"),
+        ("3 y", "3 constant", "line 3: a constant's column must be continuous"),
     ],
 )
 def test_edits_that_do_not(edited, old, new, message):
@@ -148,8 +148,8 @@ def test_edits_that_do_not(edited, old, new, message):
         edited(old, new)
 
 
-def test_netlib_reads_back_exactly(data, path):
-    small = [each for each in data.glob("netlib/*.mps*") if each.stat().st_size < 30_000]
+def test_netlib_reads_back_exactly(public, path):
+    small = [each for each in public("netlib/*.mps*") if each.stat().st_size < 30_000]
     assert small
     for source in small:
         ipm.write(problem := ipm.read(source), path)

@@ -125,7 +125,7 @@ def test_objectives(read_file):
 def test_names(read_file, tmp_path):
     (tmp_path / "model.row").write_text("a\nb['x y']\nc\nprofit\n")
     (tmp_path / "model.col").write_text("x\ny\n")
-    with pytest.warns(InputWarning, match="'model.col' is not used: it has 2 names for 3"):
+    with pytest.warns(InputWarning, match="'model.col' is not used: it has 2 names, but needs 3"):
         problem = read_file(SAMPLE, "model.nl")
     assert (problem.row_names, problem.column_names) == (["a", "b['x y']", "c"], None)
 

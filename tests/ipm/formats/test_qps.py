@@ -79,7 +79,7 @@ def test_warnings(read_file, lines, message):
     ("lines", "line", "cause"),
     [
         (f"QMATRIX; {TRIANGLE}", 24, "'cake' and 'bread' is -1.0, but in the other order it is 0"),
-        ("QMATRIX; cake bread 1e308; bread cake -1e308", 23, "must be symmetric and whole"),
+        ("QMATRIX; cake bread 1e308; bread cake -1e308", 23, "must list both triangles"),
         ("QUADOBJ; cake bread 1; bread cake 2", 23, "QUADOBJ holds one triangle"),
         ("QUADOBJ; cake cake 1; pie cake 1", 24, "unknown column 'pie'"),
         ("QUADOBJ; pie pie 1", 23, "unknown column 'pie'"),
