@@ -1,7 +1,7 @@
 """Build one commit for asv: python build_wheel.py CHECKOUT WHEEL_FOLDER STORE
 
-asv cleans the checkout for each commit, and most commits change no compiled source. So what the
-compilers wrote is kept in STORE, under a digest of all that they read, and put back when it fits.
+asv cleans the checkout for each commit, and most commits change no compiled source. So the
+compilers' outputs are cached in STORE under a digest of their inputs.
 """
 
 import hashlib

@@ -29,7 +29,7 @@ from linsolve.threads import serial_blas, usable_cores
 
 from .generators import staircase, transportation
 
-#: A backend is left out on a matrix for which the present table predicts more seconds than this.
+#: Skip a backend on a matrix if the current table predicts more seconds than this.
 PATIENCE = 2.0
 
 

@@ -1,4 +1,4 @@
-"""Seeded LPs with an optimum, each with a structure that tells formulations apart."""
+"""Seeded LPs with an optimum, whose structures favour different formulations."""
 
 from math import inf
 
@@ -39,13 +39,13 @@ def dense_column(rows: int = 300, dense: int = 4, seed: int = 0) -> ipm.LP:
 
 
 def free_variable(rows: int = 300, seed: int = 0) -> ipm.LP:
-    """Columns with no bound give the normal equations nothing to divide by."""
+    """Free columns have no barrier term, which the normal equations need to invert."""
     rng = np.random.default_rng(seed)
     return _with_optimum(rng, _banded(rng, rows, 2 * rows), free=rows // 2)
 
 
 def _banded(rng: np.random.Generator, rows: int, columns: int, width: int = 10) -> sp.csc_array:
-    """Three entries a column, close to the diagonal that every `rows` columns begin again."""
+    """Three entries in each column, near a diagonal that restarts every `rows` columns."""
     column = np.tile(np.arange(columns), 3)
     shift = np.r_[np.zeros(columns, int), rng.integers(1, width, 2 * columns)]
     values = rng.uniform(0.5, 2, len(column)) * rng.choice([-1, 1], len(column))

@@ -28,7 +28,7 @@ else:
 
 
 def require(backend: str, size: int) -> None:
-    """Have asv skip a backend that is missing, or hopeless for a matrix with this many rows."""
+    """Have asv skip a backend that is missing, or too slow for a matrix with this many rows."""
     if missing := linsolve.backends()[backend].missing():
         raise NotImplementedError(missing)
     if backend in ("dense", "cg") and size > LARGEST_DENSE:

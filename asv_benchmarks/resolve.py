@@ -1,4 +1,4 @@
-"""Solving again after a small change, as a share of solving from nothing."""
+"""Warm starts after a small change, measured relative to cold starts."""
 
 import copy
 import os
@@ -13,7 +13,7 @@ from ipm.problems import Program
 
 from .problems import GENERATED
 
-#: Each number moves by up to this share of itself.
+#: Each number is perturbed by up to this fraction.
 MOVE = 0.01
 
 
@@ -50,7 +50,7 @@ def solved_twice(part: str, **options: object) -> Iterator[tuple[ipm.Result, ipm
         cold = ipm.solve(changed, solver)
         if cold.status == "optimal":
             warm = ipm.solve(changed, solver, start=first)
-            if warm.status != "optimal":  # a quick failure must not pass for a gain
+            if warm.status != "optimal":  # a quick failure must not count as a speed-up
                 raise RuntimeError(warm.message)
             yield warm, cold
 

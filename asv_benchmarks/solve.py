@@ -13,11 +13,11 @@ class _Solves:
 
     def prepare(self, problem: object, options: ipm.Options) -> None:
         self.problem, self.options = problem, options
-        ipm.solve(transportation(2, 2), options)  # the backend's import is not the solve's time
+        ipm.solve(transportation(2, 2), options)  # keep the backend's import out of the timing
 
     def solve(self) -> ipm.Result:
         result = ipm.solve(self.problem, self.options)
-        if result.status != "optimal":  # a quick failure must not pass for a gain
+        if result.status != "optimal":  # a quick failure must not count as a speed-up
             raise RuntimeError(result.message)
         return result
 
@@ -34,7 +34,7 @@ class _Solves:
 
 
 class Automatic(_Solves):
-    """What the strategy picks."""
+    """The automatic choice of formulation and backend."""
 
     param_names = ("problem",)
     params = (list(PROBLEMS),)
@@ -44,7 +44,7 @@ class Automatic(_Solves):
 
 
 class Forced(_Solves):
-    """Everything that it could have picked."""
+    """Every pair of formulation and backend."""
 
     param_names = ("problem", "formulation", "backend")
     params = (list(PROBLEMS), list(kkt.FORMULATIONS), list(linsolve.backends()))

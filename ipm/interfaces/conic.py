@@ -44,7 +44,7 @@ def solve_conic(program: Program, b: Floats, cones: list[Cone], solve: Solve) ->
 
 
 def definitions(conic: Conic) -> tuple[Integers, Integers]:
-    """Rows in which one column alone makes an entry of a cone, and those columns, once each.
+    """The rows in which a single column defines a cone entry, and those columns, once each.
 
     A semidefinite matrix variable has such a row for every entry.
     """
@@ -56,7 +56,7 @@ def definitions(conic: Conic) -> tuple[Integers, Integers]:
 
 
 def primal_is_smaller(conic: Conic, defined: int) -> bool:
-    """By the order of the Newton system: a form's constraints and its free unknowns."""
+    """Compare the Newton systems' orders: each form's constraints plus its free variables."""
     rows, columns = conic.A.shape
     return (rows - defined) + (columns - defined) < columns + conic.rows_in(Kind.ZERO).sum()
 
@@ -97,12 +97,13 @@ def solve_as_dual(conic: Conic, solve: Solve) -> Outcome:
     )
     result = solve(embedding.program(b, A.T, -c))
     status, message, blocks = result.status, result.message, result.X
-    if status == Status.INFEASIBLE:  # an improving ray, which needs a feasible point to leave from
+    # An improving ray proves unboundedness only with a feasible point.
+    if status == Status.INFEASIBLE:
         result = solve(embedding.program(b, A.T, np.zeros(len(c))))
         status = Status.UNBOUNDED if result.status == Status.OPTIMAL else Status.NUMERICAL_ERROR
         message = "There is an improving ray, so the problem is unbounded if it is feasible."
     if result.status == Status.UNBOUNDED:
         status, blocks = Status.INFEASIBLE, result.ray
-        message = "No point meets the constraints, as the duals prove."
+        message = "The problem is infeasible. The dual values are a certificate."
     result = replace(result, status=status, message=message)
     return Outcome(result, result.y, embedding.vector(blocks))

@@ -25,7 +25,7 @@ VERDICTS = {
 
 
 class IPM(pulp.LpSolver):
-    """The first arguments are PuLP's, and `options` and keywords are those of `ipm.solve`.
+    """The first arguments are PuLP's. `options` and keywords are those of `ipm.solve`.
 
     `mip=False` solves an integer model as its relaxation. `warmStart` starts from the variables'
     values and the constraints' prices. The `ipm.Result` is left in `problem.solverModel`.
@@ -53,7 +53,7 @@ class IPM(pulp.LpSolver):
         return copy.deepcopy(self)
 
     def actualSolve(self, lp: pulp.LpProblem, **keywords: Any) -> int:
-        # PuLP's users are used to vertices.
+        # PuLP's users expect a vertex solution.
         given = {"crossover": True, "verbose": bool(self.msg), "relax": not self.mip}
         limit = {} if self.timeLimit is None else {"time_limit": self.timeLimit}
         settings = given | limit | self.optionsDict | keywords

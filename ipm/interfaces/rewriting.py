@@ -1,7 +1,7 @@
-"""Rewrite what a semidefinite program cannot hold: bounds, squares and second-order cones.
+"""Rewrite what a semidefinite program cannot express: bounds, squares and second-order cones.
 
-New columns go at the end. Where rows change, the matrix R that makes the new from the old is
-returned too, and Rᵀ takes the duals back.
+New columns are appended. Where rows change, the matrix R that maps the old rows to the new is
+returned too; Rᵀ maps the duals back.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from ipm.interfaces.cones import Cone, Conic, Kind
 from ipm.problems.validation import INFINITE_BOUND, refuse_where
 from linsolve.arrays import Floats
 
-#: An eigenvalue of Q below this share of the largest in its block is rounding.
+#: An eigenvalue of Q below this fraction of the largest in its block counts as zero.
 NEGLIGIBLE = 1e-14
 PAIR = Cone(Kind.SEMIDEFINITE, 2)
 #: ‖(u, w)‖ <= t says that [[t + u, w], [w, t - u]] ⪰ 0. This makes that block from (t, u, w).
@@ -62,7 +62,7 @@ def square_root(Q: sp.csc_array) -> sp.csr_array:
 
 
 def without_infinite_rows(conic: Conic) -> tuple[Conic, sp.csr_array]:
-    """Drop the inequalities that bound nothing, and any empty cone."""
+    """Drop the inequalities with an infinite right-hand side, and any empty cone."""
     c, A, b, cones = conic
     idle = (b >= INFINITE_BOUND) & conic.rows_in(Kind.NONNEGATIVE)
     refuse_where(~np.isfinite(b) & ~idle, "b", b, "a cone's constant must be finite")

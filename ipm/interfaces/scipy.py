@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = ["linprog"]
 
-#: All of SciPy's methods end at a vertex but the last.
+#: All of SciPy's methods except the last return a vertex.
 METHODS = "highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point"
 RENAMED = {"maxiter": "max_iterations", "disp": "verbose"}
 TOLERANCES = (
@@ -60,7 +60,7 @@ def linprog(
 ) -> OptimizeResult:
     """Minimise cᵀx with A_ub x <= b_ub, A_eq x = b_eq and bounds, as `scipy.optimize.linprog`.
 
-    `options` may hold SciPy's names or ours, and keywords beat it. See docs/interfaces.md.
+    `options` may hold SciPy's names or ours, and keywords override it. See docs/interfaces.md.
     """
     from scipy.optimize import OptimizeResult  # slow to import
 
@@ -89,7 +89,7 @@ def linprog(
 
 
 def own_options(given: Mapping[str, Any] | Options | None) -> dict[str, Any]:
-    """Under our names. As in SciPy, None is the default and an unknown name draws a warning."""
+    """Translate option names. As in SciPy, None is the default and an unknown name warns."""
     from scipy.optimize import OptimizeWarning
 
     if isinstance(given, Options):
@@ -129,7 +129,7 @@ def column_bounds(bounds: Any, columns: int) -> tuple[Floats, Floats]:
     if pairs.shape not in ((columns, 2), (1, 2), (2, 1)):
         raise InputError(f"bounds must be one pair or {columns} pairs, not of shape {pairs.shape}")
     pairs = np.where(np.isnan(pairs.reshape(-1, 2)), (-np.inf, np.inf), pairs.reshape(-1, 2))
-    # To SciPy a bound that nothing can meet is no error but infeasible, as crossed ones are.
+    # SciPy reports a lower bound of +inf or an upper of -inf as infeasible, so make them cross.
     pairs[(pairs * (1, -1) >= validation.INFINITE_BOUND).any(axis=1)] = 1, 0
     lower, upper = np.broadcast_to(pairs, (columns, 2)).T
     return lower, upper

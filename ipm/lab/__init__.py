@@ -1,1 +1,1 @@
-"""The research bench: inspect, compare and tune."""
+"""Research tools: inspect, compare and tune."""

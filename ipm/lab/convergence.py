@@ -51,7 +51,7 @@ def draw_convergence(result: Result, tolerance: float, name: str) -> Any:
 
 
 def _sequences(history: Sequence[Iteration]) -> list[list[Iteration]]:
-    """Split at each restart, whose starting point repeats the number before it."""
+    """Split the history at each restart, where an iteration number repeats."""
     runs: list[list[Iteration]] = []
     for each in history:
         if not runs or each.iteration == runs[-1][-1].iteration:
@@ -61,7 +61,7 @@ def _sequences(history: Sequence[Iteration]) -> list[list[Iteration]]:
 
 
 def _value(iteration: Iteration, field: str, scale: str, is_start: bool) -> float:
-    """NaN leaves a gap: no step led to a start, and 0 has no logarithm."""
+    """The value, or NaN for a gap: a start has no step length, and 0 has no logarithm."""
     value = float(getattr(iteration, field))
     absent = (is_start and field.endswith("_step")) or (scale == "log" and value <= 0)
     return value if value < inf and not absent else nan

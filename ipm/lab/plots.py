@@ -31,7 +31,7 @@ def new_figure(title: str, width: float, height: float) -> Any:
 
 
 def say(axes: Any, words: str) -> None:
-    """Put words where there is nothing to draw."""
+    """Show a text in place of an empty plot."""
     axes.text(0.5, 0.5, words, ha="center", va="center", transform=axes.transAxes)
     axes.set(xticks=[], yticks=[])
 

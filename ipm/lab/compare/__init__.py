@@ -1,1 +1,1 @@
-"""Run problems under several configurations, keep the records, and sum them up."""
+"""Run problems under several configurations, store the records, and summarise them."""

@@ -43,7 +43,7 @@ def phase_colours(records: Sequence[Record]) -> dict[str, str]:
 def phase_totals(records: Sequence[Record]) -> tuple[dict[str, dict[str, float]], int]:
     """Each configuration's seconds by phase, and the number of problems that they cover.
 
-    Those are the problems that all of them solved, or giving up would make a bar shorter.
+    Only problems that all configurations solved count, so that a failure cannot shorten a bar.
     """
     table = summary.by_configuration(run for run in records if run.solved and run.timings)
     names = summary.problems(records)

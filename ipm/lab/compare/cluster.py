@@ -1,4 +1,4 @@
-"""Run jobs on a Dask cluster. Each carries its files, so no file system need be shared."""
+"""Run jobs on a Dask cluster. Each includes its files, so no shared file system is needed."""
 
 from __future__ import annotations
 
@@ -52,16 +52,16 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Record, None,
                 if losses[job.key] < ROUNDS:
                     waiting.append(job)
                     continue
-                message = "each worker that took it was lost"
+                message = "every worker that ran this job was lost"
                 record = job.record({"status": Ending.CRASHED.value, "message": message})
             except (CancelledError, OSError):
                 raise InputError(
-                    f"lost the scheduler at {address}; the same command resumes"
+                    f"lost the scheduler at {address}; run the same command to resume"
                 ) from None
             except Exception as error:
                 raise InputError(
                     f"the cluster at {address} failed ({type(error).__name__}: {error}); its "
-                    "workers need this release of ipmkit, and the same command resumes"
+                    "workers need this release of ipmkit. Run the same command to resume"
                 ) from None
             yield record
 

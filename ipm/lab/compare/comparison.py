@@ -1,4 +1,4 @@
-"""Do the jobs that the store does not hold yet, and show the progress."""
+"""Run the jobs that are not yet in the store, and show the progress."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ def compare(
     distinct = {job.key: job for job in jobs}
     done = {record.key: record for record in store.records if record.key in distinct}
     if done:
-        tell(f"Resuming: {len(done)} of {len(distinct)} runs are in {store.path}; --fresh redoes.")
+        tell(
+            f"Resuming: {len(done)} of {len(distinct)} runs are in {store.path}. "
+            "Use --fresh to run them again."
+        )
         here = environment.versions(), environment.machine()
         if not scheduler and any((old.versions, old.machine) != here for old in done.values()):
             tell("ipm: warning: some of them come from another machine or other library versions")

@@ -19,7 +19,7 @@ LONGEST_LABEL = 44
 
 
 def canvas(width: float, height: float, title: str, parts: Iterable[Element]) -> Element:
-    """It has a ground of its own, so that it also reads on a dark page."""
+    """An SVG canvas with a white background, so that it is legible on a dark page too."""
     return tag(
         "svg",
         tag("rect", width=width, height=height, rx=6, fill="#fff"),
@@ -42,7 +42,7 @@ def text(x: float, y: float, *content: Content, anchor: str = "start", **more: s
 
 
 def label(x: float, y: float, name: str) -> Element:
-    """A user's name, which shows in full under the pointer."""
+    """A label, shortened if necessary, with the full name as its tooltip."""
     return text(x, y, _shortened(name), tag("title", name))
 
 

@@ -19,13 +19,13 @@ from ipm.terminal import tell
 from linsolve.backends.checked import installed
 from linsolve.orderings import available_orderings
 
-#: Their values name a configuration without the key.
+#: Options whose value alone, without the key, labels a configuration.
 AXES = "formulation", "backend", "ordering", "algorithm", "direction"
 DEFAULT_GRID = {"formulation": ["auto", "normal", "augmented"]}
-#: An SDP has one formulation, and `aho` is too slow on a large one to be run unasked.
+#: An SDP has one formulation, and `aho` is too slow on large problems to run by default.
 SEMIDEFINITE_GRID = {"direction": ["hkm", "nt"]}
 REPLAY_OPTIONS = "backend", "ordering", "threads", "tolerance", "time_limit"
-#: These would be timed with the solve, so a file's are ignored.
+#: These would add output to the timed solve, so they are ignored in a TOML file.
 OUTPUT_OPTIONS = "verbose", "dump_kkt"
 #: The word for every value of an option that can run here.
 ALL = "all"
@@ -46,14 +46,14 @@ def configurations(
     references: Sequence[str] = (),
     semidefinite: bool = False,
 ) -> list[Configuration]:
-    """`stated` lists the values of each option, and beats the files."""
+    """The grid of configurations. `stated` lists each option's values, and overrides the files."""
     if writing := [key for key in stated if key in OUTPUT_OPTIONS]:
         raise InputError(f"{writing[0]} would be timed with each run; use it with `ipm solve`")
     values = {key: _values(key, listed) for key, listed in stated.items()}
     bases = _read(files)
     if kind == REPLAY:
         if references:
-            raise InputError("a reference solves problems, and cannot replay a matrix")
+            raise InputError("a reference solver takes problems, and cannot replay a matrix")
         if idle := [key for key in values if key not in REPLAY_OPTIONS]:
             raise InputError(f"a replay takes {', '.join(REPLAY_OPTIONS)}, and not {idle[0]}")
         if not all("backend" in base or "backend" in values for base in bases.values()):
@@ -91,7 +91,7 @@ def _cross(bases: Mapping[str, dict[str, Any]], values: Values) -> Iterator[Conf
     for (name, base), chosen in product(bases.items(), product(*values.values())):
         point = dict(zip(values, chosen, strict=True))
         label = "/".join(filter(None, [name, *(_word(key, point[key]) for key in varied)]))
-        # Stating a default changes nothing, and must not keep a stored run from being found.
+        # Drop default values, so that stating one does not change a stored run's key.
         settings = {
             key: value
             for key, value in (base | point).items()

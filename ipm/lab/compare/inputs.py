@@ -1,4 +1,4 @@
-"""From files and folders to named inputs, each known by its content."""
+"""Turn files and folders into named inputs, each identified by a digest of its content."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Input(NamedTuple):
                 self.kind == SOLVE
                 and (named_format(path) or detect(path, decode(load(path), []))) == SDPA
             )
-        except FileError:  # its runs will say so
+        except FileError:  # the runs will report the error
             return False
 
 

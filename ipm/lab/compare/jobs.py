@@ -1,4 +1,4 @@
-"""One input under one configuration, from its description to its record."""
+"""Run one input under one configuration, and record the outcome."""
 
 from __future__ import annotations
 
@@ -27,7 +27,8 @@ from linsolve.memory import available_memory
 
 #: Seconds for reading, and for loading a library, which the run's own limit does not cover.
 READING, LOADING = 600.0, 3.0
-#: A solver stops itself at the time limit. It is killed after this many seconds more, and a tenth.
+#: A solver should stop itself at the time limit. It is killed at 1.1 × the limit plus this many
+#: seconds.
 GRACE = 2.0
 #: With no limit given, a run may take this share of the memory that is available.
 MEMORY_SHARE = 0.9
@@ -48,7 +49,7 @@ class Job:
 
     @property
     def key(self) -> str:
-        """The same for the same content and settings, whatever they are called."""
+        """A digest of the file's content and the settings, independent of their names."""
         settings = sorted(self.configuration.settings.items())
         facts = self.configuration.solver, settings, self.memory_limit, self.repeats
         return hashlib.sha256(strict_json.dumps((self.input.digest, *facts)).encode()).hexdigest()
@@ -70,7 +71,7 @@ class Job:
 
 
 def run_job(job: Job) -> Record:
-    """However the run ends, the ending is a record."""
+    """Run the job in its own process. A crash or a timeout also gives a record."""
     outcome = run_isolated(
         _measure,
         job,
@@ -83,11 +84,11 @@ def run_job(job: Job) -> Record:
 
 
 def load_libraries() -> None:
-    """Use once all that the automatic choice may pick, so that no run pays for loading it."""
+    """Warm up every library that the automatic choice may use, so no run is timed loading it."""
     ipm.solve(small_problem(), presolve=False, threads=1)
     ipm.solve(small_semidefinite(), threads=1)
     system = small_system(linsolve.Kind.DEFINITE)
-    # A plug-in is left to the runs that name it, since it could crash here and so fail them all.
+    # Plug-ins are not preloaded, since a crash here would fail every run.
     for name, backend in linsolve.backends().built_in.items():
         if not backend.missing():
             with suppress(Exception):
@@ -115,6 +116,6 @@ def _measure(job: Job) -> Figures:
             runs.append(run())
     except InputError as error:
         return {"status": Ending.ERROR.value, "message": str(error)}
-    # A repeat that failed is not hidden by one that did not.
+    # Report a failed repeat if there is one, else the fastest.
     best = min(runs, key=lambda each: (each["verified"], each.get("seconds", 0.0)))
     return best | {"repeats": len(runs)}

@@ -17,19 +17,19 @@ LEFT, TOP, WIDTH, HEIGHT = 64, 70, 440, 270
 RIGHT, BOTTOM = LEFT + WIDTH, TOP + HEIGHT
 LEGEND, LEGEND_ROW = RIGHT + 28, 22
 MOST_TICKS = 8
-#: Their number shares no factor with that of the colours, so that each pair comes up.
+#: The numbers of dashes and colours are coprime, so that every combination occurs.
 DASHES = "none", "9 4", "2 3", "11 3 2 3"
 
 
 def time_profile(records: Sequence[Record], title: str, claimed: bool = False) -> Element:
-    """With `claimed`, an answer counts on its solver's word."""
+    """The profile of the times. With `claimed`, unverified answers count too."""
     if claimed:
         records = [replace(run, verified=summary.claims_answer(run)) for run in records]
     return _picture(records, title, "time", "claimed" if claimed else "verified")
 
 
 def iteration_profile(records: Sequence[Record], title: str) -> Element:
-    # A problem that presolve finishes counts as one iteration, since 0 has no multiples.
+    # A problem that presolve finishes counts as one iteration, to keep the ratios finite.
     counted = [
         replace(run, seconds=None if run.iterations is None else max(run.iterations, 1))
         for run in records

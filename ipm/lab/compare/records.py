@@ -1,4 +1,4 @@
-"""The record of one run, and the JSON Lines file that keeps them. See docs/compare.md."""
+"""The record of one run, and the JSON Lines file that keeps them. See docs/formats.md."""
 
 from __future__ import annotations
 
@@ -147,7 +147,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
 
 
 def _parse(content: bytes, path: str | os.PathLike[str]) -> tuple[list[Record], int]:
-    """The records, and the length of the content without a torn last line."""
+    """The records, and the content's length without an incomplete last line."""
     records = []
     lines = content.split(b"\n")
     for number, line in enumerate(lines, 1):
@@ -158,8 +158,8 @@ def _parse(content: bytes, path: str | os.PathLike[str]) -> tuple[list[Record], 
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
         except (ValueError, RecursionError):
-            # Only the start of a line of ours is dropped, so that no other file is ever cut.
-            # A power cut can leave zeros in place of its end.
+            # Drop only an incomplete record of this format, so that no other file is ever
+            # truncated. A power failure can leave zeros in place of its end.
             ours = _OPENING.startswith(line.rstrip(b"\0\r")[: len(_OPENING)])
             if ours and not any(later.strip() for later in lines[number:]):
                 return records, sum(len(earlier) + 1 for earlier in lines[: number - 1])

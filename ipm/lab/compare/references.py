@@ -1,4 +1,4 @@
-"""Other solvers as columns of a comparison. They solve the problem that we read."""
+"""Reference solvers for a comparison. Each is given the problem as ipmkit read it."""
 
 from __future__ import annotations
 
@@ -21,12 +21,12 @@ from ipm.result import Status
 from linsolve.arrays import Floats
 from linsolve.threads import usable_cores
 
-#: The options that hold for a reference too. In all else it keeps its own defaults.
+#: The options that apply to a reference too. Otherwise it uses its own defaults.
 SHARED_OPTIONS = "tolerance", "time_limit", "threads", "relax"
 
 
 class Claim(NamedTuple):
-    """What a reference says, in our signs and not yet checked."""
+    """A reference solver's result in our sign convention, not yet verified."""
 
     status: str
     message: str
@@ -144,7 +144,7 @@ def _clarabel_semidefinite(problem: SDP, options: Options) -> Claim:
 
 
 def _clarabel_cones(clarabel: Any, data: tuple[Any, ...], options: Options) -> Claim:
-    """The claim in its own terms, with the cones' duals as y."""
+    """Clarabel's result in its own convention, with the cones' duals as y."""
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.time_limit = False, options.time_limit
     settings.max_threads = options.threads or usable_cores()
@@ -166,7 +166,7 @@ def _clarabel_cones(clarabel: Any, data: tuple[Any, ...], options: Options) -> C
 
 
 def _piqp(problem: Program, options: Options) -> Claim:
-    """It takes the equations apart from the other rows, and has no time limit and no threads."""
+    """PIQP takes equations and inequalities separately, and has no time limit or threads."""
     piqp = require("piqp", "piqp", "this reference")
     A, lower, upper = problem.A.tocsr(), problem.row_lower, problem.row_upper
     fixed = lower == upper
@@ -176,7 +176,8 @@ def _piqp(problem: Program, options: Options) -> Claim:
     objective, solver = _minimised(problem), piqp.SparseSolver()
     settings = solver.settings
     settings.eps_abs = settings.eps_duality_gap_abs = options.tolerance
-    settings.eps_rel = settings.eps_duality_gap_rel = options.tolerance / 10  # as its defaults are
+    # The ratio of its defaults.
+    settings.eps_rel = settings.eps_duality_gap_rel = options.tolerance / 10
     began = perf_counter()
     solver.setup(*objective, *equations, *inequalities, problem.lower, problem.upper)
     ending = solver.solve().name

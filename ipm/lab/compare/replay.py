@@ -24,13 +24,13 @@ DEFAULT_ORDERING = "amd"
 
 
 def prepare_replay(system: System, options: Options) -> Callable[[], Figures]:
-    """Load the libraries. Each call of what is returned is one timed run."""
+    """Load the libraries, and return a function that makes one timed run."""
     replay(small_system(system.pattern.kind), options)
     return partial(replay, system, options)
 
 
 def small_system(kind: Kind) -> System:
-    """Replaying it loads what a first factorisation would."""
+    """A small system whose replay loads the libraries that a first factorisation needs."""
     size = CHEAP_DEGREE + 2  # a smaller one would be ordered without loading METIS
     pattern, values = Pattern.of(np.eye(size) + 1, kind)
     signs = np.ones(size, np.int8) if kind in (Kind.DEFINITE, Kind.QUASIDEFINITE) else None

@@ -103,7 +103,7 @@ def _profiles(records: Sequence[Record]) -> Iterator[Element]:
         yield tag(
             "p",
             "Some answers did not pass the checks. A solver with looser criteria of its own need "
-            "not be wrong, so the next profile takes each at its word.",
+            "not be wrong, so the next profile counts every claimed answer.",
         )
         yield time_profile(records, "Time, with unverified answers", claimed=True)
     if any(run.iterations for run in records):
@@ -113,7 +113,7 @@ def _profiles(records: Sequence[Record]) -> Iterator[Element]:
 def _phases(records: Sequence[Record]) -> Iterator[Element]:
     (totals, count), names = breakdown.phase_totals(records), summary.problems(records)
     if count:
-        title = f"Total seconds where all of these solved: {count} of {len(names)}"
+        title = f"Total seconds on problems solved by all: {count} of {len(names)}"
         yield breakdown.total_bars(totals, breakdown.phase_colours(records), title)
     elif totals:
         yield tag("p", "Nothing was solved by every configuration, so no totals can be compared.")

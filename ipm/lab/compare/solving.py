@@ -27,7 +27,7 @@ Figures = dict[str, Any]
 
 
 def prepare_solve(problem: Any, options: Options, solver: str) -> Callable[[], Figures]:
-    """Load the libraries. Each call of what is returned is one timed run."""
+    """Load the libraries, and return a function that makes one timed run."""
     if solver == OWN:
         measure = _own
         if options.backend != "auto":
@@ -44,7 +44,7 @@ def prepare_solve(problem: Any, options: Options, solver: str) -> Callable[[], F
 
 
 def small_problem() -> ipm.LP:
-    """Solving it loads what a first solve would."""
+    """A small LP whose solve loads the libraries that a first solve needs."""
     return ipm.LP([-1, -2, -1], [[1, 1, 2], [1, 3, 1], [3, 2, 1]], row_upper=[4, 6, 7])
 
 
@@ -53,7 +53,7 @@ def small_semidefinite() -> SDP:
 
 
 def _counting(backend: Any) -> Any:
-    """The backend, as a class that keeps its last factor's size, which a result does not hold."""
+    """A subclass of the backend that records its last factor's size, which a result lacks."""
     base: Any = linsolve.backends().resolve(backend)
 
     class Counting(base):
@@ -79,7 +79,7 @@ def _own(problem: Any, options: Options) -> Figures:
         counted = choice.figures.get(f"{choice.formulation}_factor_nonzeros")
     return {
         "status": result.status.value,
-        # A solve says these three only after the checks that a reference gets below.
+        # A solve reports these three statuses only after the checks that a reference gets below.
         "verified": has_ray or result.status == Status.OPTIMAL,
         "message": result.message,
         "objective": None if has_ray else result.objective,
@@ -111,7 +111,7 @@ def _reference(solver: str, problem: Any, options: Options) -> Figures:
         "iterations": claim.iterations,
         "seconds": claim.seconds,
     }
-    # No reference gives the feasible point that a proof of unboundedness needs.
+    # No reference gives the feasible point that a certificate of unboundedness needs.
     if (len(claim.y), len(claim.x)) != shape or claim.status == Status.UNBOUNDED:
         return figures
     with np.errstate(all="ignore"):

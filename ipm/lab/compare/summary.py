@@ -1,4 +1,4 @@
-"""What a comparison's records add up to. A run that is not verified never counts as fast."""
+"""Summary statistics of a comparison. An unverified run counts as unsolved."""
 
 from __future__ import annotations
 
@@ -112,7 +112,7 @@ def summarise(records: Sequence[Record]) -> list[Summary]:
 
 
 def failure_charge(records: Sequence[Record]) -> float:
-    """The seconds that an unsolved problem counts for: never fewer than any run took."""
+    """The time charged for an unsolved problem, which is at least that of the slowest run."""
     slowest = max((record.seconds or 0.0 for record in records), default=0.0)
     limit = max((record.time_limit for record in records), default=inf)
     return max(limit, slowest) if limit < inf else PENALTY * (slowest or 1.0)

@@ -20,7 +20,7 @@ REPLAY_PHASES = "order", "analyse", "factor", "solve"
 
 
 def as_text(records: Sequence[Record]) -> str:
-    """Each run, why some gave no figures, and each configuration's summary."""
+    """The table of runs, the messages of those that did not finish, and the summary."""
     notes = [
         printable(f"{record.problem}, {record.configuration}: {record.message}")
         for record in records

@@ -25,7 +25,7 @@ from linsolve.orderings import available_orderings
 class Factor(NamedTuple):
     analysis: Analysis
     backend: str  # the one predicted fastest
-    seconds: float  # the strategy's rating of an iteration
+    seconds: float  # the predicted time of one iteration
 
 
 class System(NamedTuple):
@@ -44,7 +44,7 @@ class NewtonView:
     systems: list[System]
     failures: list[str]  # of orderings from plug-ins
     choice: kkt.Choice | None
-    reason: str  # for the choice, or for there being none
+    reason: str  # why this was chosen, or why nothing was
 
 
 def newton_view(form: StandardForm, options: Options, max_entries: int) -> NewtonView:
@@ -103,7 +103,7 @@ def _pattern(form: StandardForm, option: Candidate, max_entries: int) -> Pattern
 def _choice(
     form: StandardForm, settings: kkt.Settings, systems: list[System]
 ) -> tuple[kkt.Choice | None, str]:
-    if systems and systems[0].pattern is None:  # the strategy would build it whatever its size
+    if systems and systems[0].pattern is None:  # a solve would build it regardless of size
         return None, (
             f"A solve would begin by building the {systems[0].formulation} system, which is too "
             "large to inspect; raise --max-entries to see its choice."

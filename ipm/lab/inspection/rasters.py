@@ -1,4 +1,4 @@
-"""Patterns at the resolution of a picture: a cell is set if its block holds any entry."""
+"""Sparsity patterns at a picture's resolution: a cell is set if its block has an entry."""
 
 from __future__ import annotations
 
@@ -25,10 +25,11 @@ def system_raster(pattern: Pattern, cells: int = CELLS) -> Mask:
 
 
 def factor_raster(pattern: Pattern, analysis: Analysis, cells: int = CELLS) -> Mask:
-    """That of L, in time and memory proportional to the matrix and not to L.
+    """The raster of L, in time and memory proportional to the matrix and not to L.
 
-    L has an entry (i, j) below the diagonal just if the matrix has one in row i and any column of
-    j's subtree. In postorder, the subtrees of a band of columns together make one run of columns.
+    L has an entry (i, j) below the diagonal if and only if the matrix has one in row i and any
+    column of j's subtree. In postorder, the subtrees of a band of columns together make one run of
+    columns.
     """
     size, band = pattern.size, _bands(pattern.size, cells)
     count, place = min(size, cells), np.argsort(analysis.permutation)

@@ -33,7 +33,7 @@ class Survey:
 
 
 def survey(problem: Program, options: Options, max_entries: int) -> Survey:
-    """No AAᵀ with more than `max_entries` entries below its diagonal is built for the table."""
+    """Survey a problem, skipping any AAᵀ with more than `max_entries` subdiagonal entries."""
     notes = []
     if problem.integer is not None and problem.integer.any() and not options.relax:
         notes.append("The model has integer columns, so a solve needs --relax.")
@@ -41,7 +41,7 @@ def survey(problem: Program, options: Options, max_entries: int) -> Survey:
         try:
             require_convex(problem.Q, problem.maximize)
         except InputError as error:
-            notes.append(f"A solve refuses the model, as {error}.")
+            notes.append(f"A solve would refuse the model: {error}.")
     verifier, reduced = ProgramVerifier(problem, options.tolerance), problem._uncrossed()
     with serial_blas(), np.errstate(all="ignore"):
         outcome = verifier.check_bounds()
@@ -50,13 +50,13 @@ def survey(problem: Program, options: Options, max_entries: int) -> Survey:
             reduced = reduction.problem
         if outcome:  # a problem with an improving ray may have no feasible point
             found = "infeasible" if outcome.status == "infeasible" else "unbounded or infeasible"
-            notes.append(f"The problem is {found}, as a solve finds before it iterates.")
+            notes.append(f"The problem is {found}. A solve detects this before iterating.")
         newton = newton_view(StandardForm(reduced), options, max_entries)
     return Survey(problem, reduced if options.presolve and not outcome else None, notes, newton)
 
 
 def as_dict(found: Survey) -> Facts:
-    """docs/inspect.md describes the keys."""
+    """docs/formats.md describes the keys."""
     newton, form = found.newton, found.newton.form
     stages = {"given": found.given, "presolved": found.presolved}
     bounds = {"row_lower": form.b, "row_upper": form.b, "lower": form.lower, "upper": form.upper}

@@ -1,4 +1,4 @@
-"""Run a function in a process of its own, so that a crash, a hang or a leak costs one call.
+"""Run a function in a process of its own, so that a crash, hang or leak affects one call.
 
 The caller talks to a supervisor, which has the libraries loaded and forks a child for each call.
 multiprocessing's fork server would run the caller's main script again, cannot be started by a

@@ -37,7 +37,7 @@ def run_isolated(
     call = pickle.dumps((function, arguments))
     request = Request(call, time_limit, memory_limit, os.getcwd(), dict(os.environ))
     idle = _idle.setdefault((os.getpid(), tuple(sys.path), preload), [])
-    for _ in range(2):  # a supervisor's death is seldom the function's fault
+    for _ in range(2):  # retry once, since the function rarely causes a supervisor's death
         try:
             supervisor = idle.pop()
         except IndexError:

@@ -1,4 +1,4 @@
-"""The child's side: make the one call, report on it, and never outlive the supervisor."""
+"""The child process: make one call, report its outcome, and exit if the supervisor dies."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the caller asks for, and what comes back."""
+"""The request and the outcome that pass between caller and supervisor."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 
 class Request(NamedTuple):
-    call: bytes  # pickled apart, so that only the child imports what it names
+    call: bytes  # pickled separately, so that only the child imports the function
     time_limit: float
     memory_limit: float
     folder: str

@@ -1,4 +1,4 @@
-"""The supervisor's side: start a child for each request, and hold it to its limits."""
+"""The supervisor process: start a child for each request, and enforce its limits."""
 
 from __future__ import annotations
 
@@ -17,14 +17,14 @@ import psutil
 from ipm.lab.isolation.child import run_request
 from ipm.lab.isolation.messages import Ending, Outcome, Request
 
-#: Seconds between looks at a child's memory, its clock and its caller.
+#: Seconds between checks of a child's memory and time, and of the caller.
 POLL = 0.02
 #: Elsewhere the system's libraries do not survive a fork, so each child starts afresh.
 FORKS = sys.platform == "linux"
 
 
 def supervise() -> None:
-    """The supervisor's whole life: answer requests until the caller goes."""
+    """Answer requests until the caller exits."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # What a child prints or reads must not touch the two pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -54,7 +54,7 @@ def _run_child(request: Request, preload: Any, caller: psutil.Process) -> Outcom
     finally:
         if sys.platform != "win32":
             with suppress(OSError):
-                os.killpg(child.pid, signal.SIGKILL)  # with whatever it started
+                os.killpg(child.pid, signal.SIGKILL)  # and any processes that it started
         child.kill()
         child.join()
         receiver.close()
@@ -67,7 +67,7 @@ def _watch(child: Any, receiver: Any, request: Request, caller: psutil.Process) 
     while True:
         with suppress(psutil.Error):
             peak = max(peak, process.memory_info().rss)
-        alive = child.is_alive()  # before the pipe, so that last words are not missed
+        alive = child.is_alive()  # checked before the pipe, so that a final message is not missed
         message = None
         if receiver.poll(POLL):
             try:

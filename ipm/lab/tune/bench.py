@@ -1,4 +1,4 @@
-"""Measured runs under one deadline."""
+"""Timed runs that share one deadline."""
 
 from __future__ import annotations
 
@@ -18,9 +18,10 @@ from ipm.lab.isolation import Ending
 from ipm.lab.tune.space import Settings
 from ipm.result import Status
 
-#: How a run ends that was not allowed to finish.
+#: The statuses of a run that was stopped at its time limit.
 STOPPED = Status.TIME_LIMIT, Ending.TIMEOUT
-#: Options that make a solve write something. They reach the tuned file, but no measured run.
+#: Options that make a solve write output. They are kept in the tuned file, but not used in timed
+#: runs.
 OUTPUTS = "verbose", "dump_kkt"
 
 
@@ -36,7 +37,7 @@ class Bench:
         self._deadline = clock() + budget
         #: Seconds that are kept for later.
         self.reserve = 0.0
-        #: For each file, the least that a run cost beside its solve: a process, and reading.
+        #: For each file, the least overhead of a run: starting a process and reading the file.
         self.overhead: dict[str, float] = {}
 
     @property
@@ -50,7 +51,7 @@ class Bench:
             raise OutOfTime
         allowed = min(allowed, settings.get("time_limit", inf))
         record = self.measure(file, settings, min(allowed, affordable))
-        # A refusal, such as of normal equations for a QP, is all overhead.
+        # A refused run, such as normal equations for a QP, consists only of overhead.
         if record.seconds is not None or record.status == Ending.ERROR:
             beside = max(self._clock() - began - (record.seconds or 0.0), 0.0)
             self.overhead[file] = min(beside, self.overhead.get(file, inf))
@@ -59,7 +60,7 @@ class Bench:
         return record
 
     def measure(self, file: str, settings: Settings, seconds: float) -> Record:
-        """A job may outlast its limit, by slow reading or a hang, so wait only to the deadline."""
+        """Run one job, but wait only until the deadline: slow reading or a hang can overrun."""
         quiet = {key: value for key, value in settings.items() if key not in OUTPUTS}
         job = Job(_input(file), Configuration("trial", quiet | {"time_limit": seconds}), repeats=1)
         outcome: Future[Record] = Future()

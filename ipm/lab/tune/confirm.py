@@ -1,4 +1,4 @@
-"""Race the search's winner against the starting point on fresh runs.
+"""Confirm the best trial by timing it against the starting options in fresh runs.
 
 The best of many noisy trials looks better than it is, so none of the search's times is used here.
 """
@@ -18,9 +18,10 @@ from ipm.lab.tune.survey import Case
 FEWEST_ROUNDS, ROUNDS = 3, 5
 #: The winner must be faster by this factor in every round.
 MARGIN = 1.05
-#: The start may be stopped to keep the budget, but not before this many times the winner's seconds.
+#: To keep the budget, a run of the starting options may be stopped after this many times the
+#: winner's seconds, but no sooner.
 LEAST_PATIENCE = 2.0
-#: Of the budget: the most that is set aside for letting a slow start finish its runs.
+#: The largest fraction of the budget that is reserved for slow runs of the starting options.
 SHARE = 0.4
 
 
@@ -43,7 +44,7 @@ class Race:
 
     @property
     def objection(self) -> str | None:
-        """Why no gain may be claimed."""
+        """Why the speed-up is not confirmed, or None."""
         if self.fault:
             return f"the best trial failed when it was checked, on {self.fault}"
         if len(self.gains) < FEWEST_ROUNDS:
@@ -51,13 +52,13 @@ class Race:
         if min(self.gains) < MARGIN:
             return (
                 f"measured again, the best trial was {min(self.gains):.2f} to "
-                f"{max(self.gains):.2f} times as fast, which is no gain beyond noise"
+                f"{max(self.gains):.2f} times as fast, which is within timing noise"
             )
         return None
 
 
 def seconds_needed(bench: Bench, cases: Sequence[Case], gain: float) -> float:
-    """What to set aside for a race against a winner that seems this many times as fast."""
+    """The time to reserve for confirming a winner that seems `gain` times as fast."""
     start = sum(case.seconds for case in cases)
     overhead = 2 * sum(bench.overhead[case.file] for case in cases)
     least = FEWEST_ROUNDS * (overhead + start / gain + min(start, LEAST_PATIENCE * start / gain))
@@ -67,13 +68,13 @@ def seconds_needed(bench: Bench, cases: Sequence[Case], gain: float) -> float:
 
 
 def race(bench: Bench, cases: Sequence[Case], start: Settings, winner: Settings) -> Race:
-    """The two take turns, so that a change in the machine's load meets both."""
+    """Alternate the two settings, so that a change in the machine's load affects both."""
     result = Race()
     total = sum(case.seconds for case in cases)
     with suppress(OutOfTime):
         for done in range(ROUNDS):
-            # A round beyond the fewest is run in full or not at all. Before that, one share of the
-            # time is spare, for the winner's own runs.
+            # A round beyond the minimum runs in full or not at all. Until then, one share of the
+            # time is kept for the winner's runs.
             owed = FEWEST_ROUNDS - done
             share = bench.remaining / (owed + 1) if owed > 0 else inf
             if owed <= 0 and result.start_unfinished:

@@ -1,4 +1,4 @@
-"""Say what a tuning found, on the terminal and at the head of its file."""
+"""Report a tuning's results, for the terminal and for the header of its TOML file."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ipm.terminal import printable
 def findings(tuning: Tuning) -> list[str]:
     lines = [
         *_verdict(tuning),
-        f"Trials: {tuning.trials}, of which {tuning.cut_short} were given up.",
+        f"Trials: {tuning.trials}, of which {tuning.cut_short} were abandoned.",
         f"Searched on: {', '.join(tuning.searched)}",
         f"Held out: {', '.join(tuning.held_out) or 'none, as there are too few files'}",
         *(f"Left out: {file}: {reason}" for file, reason in tuning.left_out.items()),

@@ -17,9 +17,9 @@ from ipm.options.config import toml_value
 
 #: A run is stopped at this many times the leader's seconds, plus the slack.
 PATIENCE, SLACK = 3.0, 0.05
-#: A trial is given up once its mean so far is this many times the leader's on the same files.
+#: A trial is abandoned once its mean so far is this many times the leader's on the same files.
 HOPELESS = 1.5
-#: Each option away from its default must earn this factor, so that noise does not pick any.
+#: Each non-default option must give this speed-up, so that none is chosen by noise.
 HANDICAP = 1.03
 #: After this many proposals in a row with nothing new to run, the search is over.
 EXHAUSTED = 50
@@ -76,13 +76,13 @@ class Search:
         for case, to_beat in zip(self.cases, self.seconds, strict=True):
             run = self.bench.run(case.file, self.start | values, PATIENCE * to_beat + SLACK)
             if fault := case.fault(run):
-                verdict = f"given up at {case.file}: {fault}"
+                verdict = f"abandoned at {case.file}: {fault}"
                 break
             seconds.append(run.seconds or 0.0)
             behind = mean_seconds(seconds) > HOPELESS * mean_seconds(self.seconds[: len(seconds)])
-            # One quick file says too little about the others.
+            # Do not judge a trial by its first few quick files.
             if behind and len(self.cases) / 3 < len(seconds) < len(self.cases):
-                verdict = f"given up at {case.file}: too slow"
+                verdict = f"abandoned at {case.file}: too slow"
                 break
         self.trials += 1
         self.cut_short += verdict is not None

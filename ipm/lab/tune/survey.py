@@ -1,4 +1,4 @@
-"""Solve each file from the starting point, to learn its answer and what it costs."""
+"""Solve each file with the starting options, to get a reference answer and a time."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ipm.lab.tune.bench import Bench, OutOfTime
 from ipm.lab.tune.space import Settings
 from ipm.options import Options
 
-#: Of the budget: the most that the starting point's first runs may take together.
+#: The largest fraction of the budget for the first runs of the starting options.
 SHARE = 0.25
 #: Two optimal objectives may each be off by the tolerance; this leaves as much again for rounding.
 AGREEMENT = 4
@@ -25,10 +25,10 @@ class Case:
     file: str
     answer: Record  # a verified run, which every later one must agree with
     tolerance: float
-    seconds: float  # the starting point's; if it found no answer, all that it was allowed
+    seconds: float  # with the starting options; the time allowed, if they found no answer
 
     def fault(self, run: Record) -> str | None:
-        """Why this run does not count, however quick it was."""
+        """Why this run's answer is rejected, or None."""
         if not run.solved:
             return f"{run.status}, with no verified answer"
         if run.status != self.answer.status:
@@ -73,7 +73,7 @@ def survey(
 
 
 def split(cases: Sequence[Case]) -> tuple[list[Case], list[Case]]:
-    """Those to search on and those held out, each from the quickest up and alike in cost."""
+    """Split into search and held-out cases of similar cost, each sorted by time."""
     ranked = sorted(cases, key=lambda case: case.seconds)
     held_out = ranked[1::3] if len(ranked) >= ENOUGH_TO_HOLD_OUT else []
     return [case for case in ranked if case not in held_out], held_out

@@ -45,10 +45,10 @@ def tune(
     at_first = mean_seconds(search.seconds)
     with suppress(OutOfTime), closing(search.steps()) as steps:
         for _ in steps:
-            if not search.trials:  # the first file's overhead still holds the loading of libraries
+            if not search.trials:  # the first file's overhead still includes loading libraries
                 continue
             gain = at_first / mean_seconds(search.seconds)
-            # Until something leads, assume a clear gain: only that could still be confirmed.
+            # Until a trial leads, assume a large gain, since only that could still be confirmed.
             leads = bool(changes(search.leader, start))
             bench.reserve = seconds_needed(bench, judges, gain if leads else 10)
     bench.reserve = 0

@@ -74,7 +74,7 @@ def test_a_lucky_trial_is_not_a_gain():
     tuning, _ = tuned(lambda _, options: 1 if options.presolve else next(luck, 1))
     assert tuning.proposal == {"presolve": False}
     assert tuning.settings == {}
-    assert "no gain beyond noise" in findings(tuning)[0]
+    assert "which is within timing noise" in findings(tuning)[0]
 
 
 @pytest.mark.parametrize("seed", range(5))
