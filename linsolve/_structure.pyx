@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t
 
 
 def fault(const int[::1] indptr, const int[::1] indices, bint symmetric):
-    """What is wrong with this pattern, or None. The other functions here rely on None."""
+    """What is wrong with this pattern, or None. The other functions need a valid one."""
     cdef Py_ssize_t size = indptr.shape[0] - 1, column, k
     cdef int row, previous
     cdef bint has_diagonal
@@ -45,7 +45,7 @@ def transpose(const int[::1] indptr, const int[::1] indices):
     cdef int[::1] cursor = arrays[0], rows = arrays[1]
     cdef Py_ssize_t[::1] source = arrays[2]
     with nogil:
-        # Counts go two places up, so that filling leaves each start in its own place.
+        # Counts are offset by two, so that after filling each entry holds its column's start.
         for k in range(indices.shape[0]):
             cursor[indices[k] + 2] += 1
         for column in range(size):

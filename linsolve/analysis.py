@@ -33,7 +33,7 @@ def analyse(pattern: Pattern, ordering: str | Ordering = "amd") -> Analysis:
 
 
 def _guarded(order: Ordering, name: str, lower: Pattern) -> Indices:
-    """Run an ordering from outside, on a copy because compiled code trusts the pattern."""
+    """Run a plug-in ordering on a copy, since compiled code relies on the pattern being valid."""
     if not lower.size:
         return natural(lower)
     try:

@@ -1,4 +1,4 @@
-"""The one contract that every factorisation keeps."""
+"""The interface that every backend implements."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from linsolve.pattern import Kind, Pattern
 
 
 class FactorError(ArithmeticError):
-    """These values could not be factored. Others, such as better regularised ones, may be."""
+    """The factorisation failed. It may succeed with other values, such as more regularised ones."""
 
 
 class FactorInfo(NamedTuple):

@@ -1,4 +1,4 @@
-"""Refuse a factor that cannot fit, since the system would grant it and then kill the process."""
+"""Check that a factor fits in memory, since the system may overcommit and then kill the process."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def available_memory() -> float:
 
 
 def require_memory(needed: float, what: str, advice: str) -> None:
-    """Raise MemoryError unless this many bytes are to be had."""
+    """Raise MemoryError unless this many bytes are available."""
     if needed > SMALL and needed > (available := available_memory()):
         raise MemoryError(
             f"{what} needs {needed / 1e9:.1f} GB of memory and {available / 1e9:.1f} GB "

@@ -90,7 +90,7 @@ class Pattern:
         return sp.csc_array(stored + sp.tril(stored, -1).T) if self.symmetric else stored
 
     def template(self, order: Indices | None = None) -> tuple[sp.csc_array, NDArray[np.intp]]:
-        """A whole matrix, maybe reordered, and `source`: its `data` is to be `values[source]`."""
+        """The full matrix, optionally permuted, and `source`. Its `data` is `values[source]`."""
         # Each entry carries its place among the values, plus one so that none is dropped as zero.
         places = self.matrix(np.arange(1.0, self.nonzeros + 1))
         matrix = (places if order is None else places[order][:, order].tocsc()).sorted_indices()

@@ -22,20 +22,20 @@ RESERVED = "auto", "all"
 
 
 class PluginError(ValueError):
-    """Code from outside cannot be loaded, or does not keep its contract."""
+    """A plug-in cannot be loaded, or breaks its contract."""
 
 
 class Registry(Mapping[str, T]):
-    """The built-in entries, then the plug-ins that load; `broken()` tells of the others.
+    """The built-in entries, then the plug-ins that load. `broken()` lists the others.
 
-    A built-in name costs nothing. Any other scans the installed packages, once in a process, and
-    imports that plug-in alone. Listing the names imports them all.
+    Looking up a built-in name needs no scan. Any other name scans the installed packages, once in a
+    process, and imports that plug-in alone. Listing the names imports them all.
     """
 
     def __init__(
         self, noun: str, built_in: Mapping[str, T], fault: Callable[[object], str | None]
     ) -> None:
-        """`fault` says what keeps an object from being an entry, or None."""
+        """`fault` returns why an object is not a valid entry, or None."""
         self.noun, self.built_in, self._fault = noun, built_in, fault
         self.group = f"{PREFIX}{noun}s"
         self._loaded: dict[str, T] = {}
@@ -102,7 +102,7 @@ def name_of(given: object) -> str:
 
 
 def _misnamed(found: object, name: str) -> str | None:
-    """Results report a backend by its own name, which must lead back to it."""
+    """Check that a backend's `name`, which results report, is that of its entry point."""
     if isinstance(found, type) and issubclass(found, Backend) and found.name != name:
         return f"its `name` is {found.name!r}, and must be that of the entry point"
     return None
@@ -110,7 +110,7 @@ def _misnamed(found: object, name: str) -> str | None:
 
 @cache
 def _installed() -> dict[str, dict[str, list[EntryPoint]]]:
-    """Our entry points by group and name. It takes far longer than a small solve."""
+    """Our entry points by group and name. Cached, as the scan takes longer than a small solve."""
     from importlib.metadata import distributions
 
     found: dict[str, dict[str, list[EntryPoint]]] = defaultdict(dict)

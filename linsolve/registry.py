@@ -15,7 +15,7 @@ from linsolve.plugins import Registry
 
 
 def backend_fault(given: object) -> str | None:
-    """What keeps an object from being a backend, as far as shows without running it."""
+    """Why an object is not a valid backend, as far as can be seen without running it, or None."""
     if isinstance(given, Backend):
         return "pass the class and not an instance, since each solve makes its own"
     if not (isinstance(given, type) and issubclass(given, Backend)):
@@ -41,5 +41,5 @@ _BACKENDS: Registry[type[Backend]] = Registry(
 
 
 def backends() -> Registry[type[Backend]]:
-    """Every known backend by name, whether or not it can run here: its `missing()` tells."""
+    """Every known backend by name. Its `missing()` says whether it can run here."""
     return _BACKENDS

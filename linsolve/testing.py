@@ -109,7 +109,7 @@ def _check_failures(backend: type[Backend], kind: Kind) -> None:
                 pass
             else:
                 noticed = info.repaired or (info.inertia and info.inertia[2])
-                _require(bool(noticed), "a singular matrix went unreported")
+                _require(bool(noticed), "a singular matrix was not reported")
             if kind == Kind.DEFINITE:
                 with _raises(FactorError, "a negative pivot"):
                     solver.factor(-values)
@@ -140,7 +140,7 @@ def _matrix(
     np.fill_diagonal(matrix, 0.0)
     dominant = 1 + abs(matrix).sum(axis=1)
     np.fill_diagonal(matrix, dominant * (random.choice([-1, 1], size) if signs is None else signs))
-    if signs is None and size > 1:  # a block that no diagonal pivot can start
+    if signs is None and size > 1:  # a block that needs an off-diagonal pivot
         strong = 2 * dominant.max()
         matrix[:2, :2] = [[0, strong], [strong, 0]]
     return matrix

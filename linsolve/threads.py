@@ -1,4 +1,4 @@
-"""Threads of our own, and keeping the BLAS thread pools from fighting with them."""
+"""A thread team, and limits that keep the BLAS thread pools from competing with it."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def usable_cores() -> int:
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
-    """Some limits are process-wide, so the first caller sets those and the last lifts them."""
+    """Limit BLAS to one thread. The first caller sets process-wide limits; the last lifts them."""
     global _holders, _shared_counts
     with _lock:
         if not _holders:
@@ -53,7 +53,7 @@ class Team:
         self._pool: ThreadPoolExecutor | None = None
 
     def run(self, work: Callable[[], T], threads: int) -> list[T]:
-        """`work` must take its tasks from a common list, as a late thread is called off."""
+        """`work` must take tasks from a shared queue, as a thread that starts late is cancelled."""
         if threads == 1:
             return [work()]
         if self._pool is None:

@@ -1,11 +1,11 @@
-# What the columns' bounds say about a row, and what the rows' bounds say about a column.
+# Row activities from the columns' bounds, and the column bounds that rows imply.
 
 cdef struct Sum:  # with its rounding error, so that a term can be taken out again exactly
     double total, error
-    int unbounded  # the terms left out for being infinite or far
+    int unbounded  # the number of terms left out as infinite or huge
 
 
-cdef struct Activity:  # kept up to date, for questions that must not cost a pass over the row
+cdef struct Activity:  # updated incrementally, so that a query needs no pass over the row
     Sum least, most
 
 
@@ -43,7 +43,7 @@ cdef inline void count_term(Activity* activity, double a, Interval bounds, int s
 
 
 cdef void recount(Workspace w, int j) noexcept:
-    """Tell the rows of a column that its bounds have changed."""
+    """Update the activities of a column's rows after its bounds have changed."""
     cdef Line* column = &w.columns[j]
     cdef Interval bounds = Interval(column.lower, column.upper)
     cdef Entry entry

@@ -1,7 +1,7 @@
-# Conflicts between bounds or between costs. One that gives a proof for the original problem ends
-# presolve; a smaller one is forgiven, and the caller carries on as if there were none.
+# Conflicts between bounds or between costs. One that gives a certificate for the original problem
+# ends presolve; a smaller one is ignored, and the caller continues.
 
-# Each attempt at a proof reads the whole problem.
+# Each check of a certificate reads the whole problem.
 cdef int MAX_FAILED_PROOFS = 16
 
 
@@ -10,8 +10,8 @@ class RayFound(Exception):
 
 
 cdef bint worth_proving(Workspace w, double conflict) noexcept:
-    # Undoing the reductions rescales a ray, so a conflict somewhat under the tolerance may do.
-    # The bar rises with each failure, so that noise cannot use up every attempt.
+    # Postsolve rescales a ray, so a conflict somewhat below the tolerance may suffice. The
+    # threshold rises with each failure, so that noise cannot use up every attempt.
     cdef double bar = 1e-3 * w.tolerance * 3.0 ** w.failed_proofs
     return w.failed_proofs < MAX_FAILED_PROOFS and conflict > bar
 
@@ -19,7 +19,7 @@ cdef bint worth_proving(Workspace w, double conflict) noexcept:
 cdef int report_infeasible(
     Workspace w, double conflict, int i, double weight, int other=-1, double other_weight=0
 ) except -1:
-    """One or two rows, so weighted, ask for `conflict` more than the columns' bounds allow."""
+    """Try a Farkas certificate from one or two weighted rows that are violated by `conflict`."""
     cdef Entry entry
     if not worth_proving(w, conflict):
         return 0
@@ -42,7 +42,7 @@ cdef int report_infeasible(
 cdef int report_unbounded(
     Workspace w, double gain, int j, double move, int other=-1, double other_move=0
 ) except -1:
-    """Nothing stops this move of one or two columns, which lowers the cost by `gain`."""
+    """Try an improving ray: an unblocked move of one or two columns that gains `gain`."""
     if not worth_proving(w, gain):
         return 0
     direction = np.zeros(w.n)

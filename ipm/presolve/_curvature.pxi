@@ -1,4 +1,4 @@
-# The quadratic term. Its entries never change: they only leave, with a column that is fixed.
+# The quadratic term. Its entries never change, but are removed when a column is fixed.
 
 @cython.final
 cdef class Curvature:

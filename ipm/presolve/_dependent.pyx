@@ -100,7 +100,7 @@ cdef class Elimination:
     cdef int64_t peel_and_scale(
         self, const int[::1] start, const int[::1] row, const double[::1] value
     ) noexcept:
-        """One sweep of peeling, which spares loading most rows. Bounds the entries that remain."""
+        """Peel off rows with a column singleton, and scale. Returns a bound on the entries left."""
         cdef int i, j, p, count, owner = NONE
         cdef int64_t total = 0
         cdef double largest

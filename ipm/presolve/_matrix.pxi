@@ -135,9 +135,10 @@ cdef void set_row_bounds(Workspace w, int i, double lower, double upper) noexcep
 
 
 cdef void tighten(Line* line, Interval bounds, Step* step) noexcept:
-    """Intersect a line's bounds with these, and note in the step which of them now count.
+    """Intersect a line's bounds with these, and record in the step which were tightened.
 
-    Bounds that cross by a forgiven conflict, or meet but for rounding, end at the line's own.
+    If the bounds then cross by an ignored conflict or are equal up to rounding, the line's own
+    bound is used for both.
     """
     step.gave_lower = bounds.lower > line.lower and not nearly_equal(bounds.lower, line.lower)
     step.gave_upper = bounds.upper < line.upper and not nearly_equal(bounds.upper, line.upper)

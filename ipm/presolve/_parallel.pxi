@@ -16,7 +16,7 @@ cdef inline uint64_t scramble(uint64_t key) noexcept:
 
 
 cdef uint64_t fingerprint(const Line* line) noexcept:
-    """The same for any order of the entries and, but for rare rounding, any multiple of them."""
+    """A hash that ignores the entries' order and, except for rare rounding, their scale."""
     cdef uint64_t pattern = 0, key
     cdef double mixture = 0
     cdef Entry entry, first = line.entries[0]

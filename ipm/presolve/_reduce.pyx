@@ -36,8 +36,8 @@ include "reductions/dual_bounds.pxi"
 include "reductions/parallel_rows.pxi"
 include "reductions/parallel_columns.pxi"
 
-# A sweep reads the whole matrix. It runs again if its last run removed the first share of the
-# nonzeros, or if the other sweeps have removed the second since.
+# A sweep reads the whole matrix. It runs again if its last run removed OWN_GAIN of the nonzeros, or
+# if the other sweeps have removed OTHERS_GAIN since.
 cdef double OWN_GAIN = 0.005, OTHERS_GAIN = 0.04
 cdef int MAX_ROUNDS = 12
 
@@ -58,7 +58,7 @@ cdef Sweep[SWEEP_COUNT] SWEEPS = [
 
 
 def reduce(Workspace w):
-    """Apply reductions until they stop paying, or one finds a ray."""
+    """Apply reductions until they remove too little, or one finds a ray."""
     cdef double[SWEEP_COUNT] due  # the number of nonzeros under which each sweep runs
     cdef Py_ssize_t before
     cdef int s
@@ -79,7 +79,7 @@ def reduce(Workspace w):
 
 
 cdef int settle(Workspace w) except -1:
-    """Visit every changed line, the long ones that were put off too."""
+    """Visit every changed line, including the long ones that were deferred."""
     for _ in range(2):
         enqueue_changed(&w.row_queue)
         enqueue_changed(&w.column_queue)

@@ -1,7 +1,7 @@
-# The record of reductions, played backwards to restore an answer.
+# The postsolve stack: the reductions, undone in reverse order to restore a solution.
 #
-# Each undo turns an answer to the problem just after its reduction into one to the problem just
-# before it. That problem is always a minimum, with reduced costs z = c + Qx - Aᵀy.
+# Each undo maps a solution of the problem after its reduction to one of the problem before it. That
+# problem is always a minimisation, with reduced costs z = c + Qx - Aᵀy.
 
 cdef struct Entry:
     double value
@@ -13,7 +13,7 @@ cdef struct Answer:
     double* x
     double* y
     double* z
-    bint ray  # a ray answers the problem whose costs and finite bounds are all 0
+    bint ray  # a ray solves the problem whose costs and finite bounds are all 0
     double activity  # handed from one step to the next
 
 
@@ -51,7 +51,7 @@ cdef class Tape:
             self.steps[s].undo(&self.steps[s], self.saved + first, &answer)
 
     def redo(self, double[::1] x, double[::1] y):
-        """Carry a point forwards, in place. Only a merger changes the value of what remains."""
+        """Map a point to the reduced problem, in place. Only merges change remaining values."""
         if x.shape[0] != self.n or y.shape[0] != self.m:
             raise ValueError(f"expected a point for {self.m} rows and {self.n} columns")
         cdef const Step* step
@@ -88,7 +88,7 @@ cdef class Tape:
 
 
 cdef inline double datum(const Answer* answer, double value) noexcept:
-    """A cost or bound as this answer sees it."""
+    """A cost or bound, or 0 if it is finite and the answer is a ray."""
     return 0 if answer.ray and not isinf(value) else value
 
 
@@ -101,7 +101,7 @@ cdef inline double saved_product(const Step* step, const Entry* saved, const dou
 
 
 cdef inline bint gave_active_bound(const Step* step, double dual) noexcept:
-    """Whether the bound that this dual prices is one that the step put there."""
+    """Whether the active bound, as given by this dual's sign, was set by this step."""
     return step.gave_lower if dual > 0 else step.gave_upper
 
 

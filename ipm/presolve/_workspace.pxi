@@ -3,7 +3,7 @@
 # A line is visited again once it has had one change for this many entries. Visits then cost a
 # constant for each change, however long the line.
 cdef int ENTRIES_PER_CHANGE = 32
-# Entries read between looks at the clock: a few milliseconds.
+# Entries read between checks of the time limit: a few milliseconds.
 cdef Py_ssize_t WORK_PER_CHECK = 200_000
 # Entries that costly substitutions may read, for each nonzero of the problem.
 cdef Py_ssize_t SEARCH_PER_NONZERO = 30
@@ -95,7 +95,7 @@ cdef void free_lines(Line* lines, int count) noexcept:
 
 
 cdef inline int spend(Workspace w, Py_ssize_t entries) except -1:
-    """Account for reading a line, and now and then let the caller stop us."""
+    """Count the work of reading a line, and periodically check for Ctrl-C and the time limit."""
     w.work += entries + 4
     if w.work > WORK_PER_CHECK:
         w.work = 0

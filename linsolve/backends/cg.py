@@ -1,4 +1,4 @@
-"""Preconditioned conjugate gradients: the contract, kept with no factor at all."""
+"""Preconditioned conjugate gradients, as a backend that stores no factor."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from linsolve.pattern import Kind, Pattern
 
 #: A solve ends at this relative residual, or after this many steps. The caller refines further.
 TOLERANCE, MOST_STEPS = 1e-14, 5000
-#: The kept directions may hold this many numbers, and their products as many again.
+#: The limit on the numbers stored for directions p. Their products Mp take as many again.
 MOST_STORED = 2**23
 
 
@@ -20,7 +20,7 @@ class ConjugateGradients(CheckedBackend):
 
     Near an optimum M is so ill-conditioned that the usual short recurrence loses conjugacy and
     stalls. So directions are kept while there is room, and each new one is made conjugate to them
-    all. They also give the next right-hand side for the same M a head start.
+    all. They also speed up later solves with the same M.
     """
 
     name = "cg"
@@ -55,14 +55,15 @@ class ConjugateGradients(CheckedBackend):
         solution, goal = np.zeros_like(residual), TOLERANCE * np.linalg.norm(residual)
         for _ in range(MOST_STEPS):
             directions, images = self._store[:, : self._kept]
-            # In exact arithmetic only the newest direction has a step, after the first pass.
+            # In exact arithmetic, only the newest direction has a nonzero step after the first
+            # pass.
             steps = directions @ residual
             solution += steps @ directions
             residual -= steps @ images
             if self._kept == len(residual) or np.linalg.norm(residual) <= goal:
                 break
             direction = residual - (images @ residual) @ directions
-            direction -= (images @ direction) @ directions  # what cancellation has left
+            direction -= (images @ direction) @ directions  # reorthogonalise
             self._keep(direction)
         return solution
 

@@ -1,4 +1,4 @@
-"""The checks that stand between a caller and a factorisation library, written once."""
+"""Argument and call-order checks, shared by the built-in backends."""
 
 from __future__ import annotations
 
@@ -91,7 +91,8 @@ class CheckedBackend(Backend):
             return rhs.copy()
         if _finite(rhs):
             return self._solve_scaled(rhs)
-        # An overflow upstream is no misuse: as in arithmetic, it comes back as NaN.
+        # A non-finite right-hand side comes from an earlier overflow, so return NaN and do not
+        # raise.
         good = np.isfinite(rhs).all(axis=0)
         return np.where(good, self._solve_scaled(np.where(good, rhs, 0.0)), np.nan)
 

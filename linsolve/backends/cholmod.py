@@ -81,6 +81,6 @@ def _our_errors() -> Iterator[None]:
     try:
         yield
     except cholmod.CholmodNotPositiveDefiniteError as error:
-        raise FactorError("cholmod met a pivot that is zero or of the wrong sign") from error
+        raise FactorError("cholmod found a pivot that is zero or of the wrong sign") from error
     except (cholmod.CholmodOutOfMemoryError, cholmod.CholmodTooLargeError) as error:
-        raise MemoryError(f"cholmod has no room for the factor: {error}") from error
+        raise MemoryError(f"cholmod has too little memory for the factor: {error}") from error

@@ -26,8 +26,8 @@ from linsolve.pattern import Kind, Pattern
 ANALYSE, FACTOR, SOLVE, RELEASE = 11, 22, 33, -1
 MATRIX_TYPES = {Kind.DEFINITE: 2, Kind.QUASIDEFINITE: -2, Kind.INDEFINITE: -2, Kind.UNSYMMETRIC: 11}
 
-#: PARDISO replaces a pivot that is below the matrix's norm by this many powers of ten. The kinds
-#: that need pivoting can meet a zero in a regular matrix. The others have true pivots of any size.
+#: PARDISO perturbs a pivot below 10⁻ᵏ × the matrix's norm, for this k. The kinds that need pivoting
+#: can have a zero pivot although nonsingular. The others have valid pivots of any size.
 SMALL_PIVOT, ZERO_PIVOT = 13, 100
 
 OUT_OF_MEMORY = {-2, -8, -9}  # -8: too large for 32-bit indices
@@ -69,7 +69,7 @@ def _library() -> ctypes.CDLL:
 
 @cache
 def _routines() -> tuple[Any, Any]:
-    """Indexing gives function objects of our own, so pypardiso's argument types stay as set."""
+    """Look up our own function objects, so that pypardiso's argument types are not changed."""
     pardiso, set_threads = _library()["pardiso"], _library()["MKL_Set_Num_Threads_Local"]
     pardiso.argtypes, pardiso.restype = [ctypes.c_void_p] * 16, None
     set_threads.argtypes, set_threads.restype = [ctypes.c_int], ctypes.c_int
@@ -86,7 +86,7 @@ class _Handle:
         iparm[Iparm.NO_DEFAULTS] = iparm[Iparm.USER_PERMUTATION] = iparm[Iparm.ZERO_BASED] = 1
         iparm[Iparm.PERTURBATION] = SMALL_PIVOT if pattern.kind in PIVOTED else ZERO_PIVOT
         iparm[Iparm.FACTOR_NONZEROS] = -1  # report it
-        # Results then repeat without MKL's reproducible mode, which makes solves far slower.
+        # This makes results repeatable without MKL's reproducible mode, which is far slower.
         iparm[Iparm.SEQUENTIAL_SOLVE] = 1
         # PARDISO reads our columns as rows: the upper triangle, or else the transpose.
         if pattern.symmetric:
@@ -122,7 +122,7 @@ class _Handle:
         if error.value in OUT_OF_MEMORY:
             raise MemoryError(f"pardiso ran out of memory on a matrix of order {size}")
         if error.value in BAD_PIVOT:
-            raise FactorError("pardiso met a zero pivot, or a negative one in a definite matrix")
+            raise FactorError("pardiso found a zero pivot, or a negative one in a definite matrix")
         if error.value and phase != RELEASE:
             raise RuntimeError(f"pardiso failed in phase {phase} with error {error.value}")
 

@@ -37,7 +37,7 @@ class Qdldl(CheckedBackend):
             self._solver = self._first_factor()
         else:
             self._solver.update(self._upper, upper=True)
-        # `update` stops at a zero pivot without a word, and keeps the rest of the old factor.
+        # `update` stops silently at a zero pivot, and keeps the rest of the old factor.
         lower, pivots, _ = self._solver.factors()
         self.factor_nonzeros = len(lower.data) + len(pivots)
         return FactorInfo(inertia_of(pivots, self._definite), 0)

@@ -1,4 +1,4 @@
-"""Even out a matrix's rows and columns, so that comparing entries picks good pivots."""
+"""Equilibrate a matrix's rows and columns, so that pivoting by size picks good pivots."""
 
 from __future__ import annotations
 

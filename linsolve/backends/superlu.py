@@ -37,7 +37,7 @@ class SuperLU(CheckedBackend):
         self._release()
         self._matrix.data = values[self._source]
         try:
-            # Row exchanges would void a symmetric order; COLAMD's allows for any of them.
+            # Row exchanges would spoil a symmetric ordering, whereas COLAMD allows for any.
             self._lu = lu = splu(
                 self._matrix,
                 permc_spec="NATURAL" if self._static else "COLAMD",

@@ -1,1 +1,1 @@
-"""A sparse LU of a changing choice of a matrix's columns, as the simplex method needs."""
+"""A sparse LU factorisation of a simplex basis, with column updates."""

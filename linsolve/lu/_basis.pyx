@@ -7,14 +7,14 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-# The matrix is taken to be scaled, so that smaller values are rounding.
+# The matrix is assumed to be scaled, so smaller values are treated as zero.
 cdef double NEGLIGIBLE = 1e-18
 # A factorisation costs about this many multiply-adds for each row and entry, besides its arithmetic.
 cdef double OVERHEAD = 40
 cdef int MOST_UPDATES = 2000
 
 cdef enum:
-    # A solve visits only those runs of this many places that it has touched.
+    # A solve skips each run of this many positions in which it has touched none.
     RUN = 8
 
 include "_storage.pxi"
@@ -103,7 +103,7 @@ cdef class BasisLU:
         return 0
 
     cdef int solve(self, Sparse v) except -1:
-        """From a vector by rows to B⁻¹ times it, by places."""
+        """Overwrite v, indexed by row, with B⁻¹v, indexed by basis position."""
         cdef int i, k
         cdef Py_ssize_t p
         cdef double value
@@ -124,7 +124,7 @@ cdef class BasisLU:
         return 0
 
     cdef int solve_transposed(self, Sparse v) except -1:
-        """From a vector by places to B⁻ᵀ times it, by rows."""
+        """Overwrite v, indexed by basis position, with B⁻ᵀv, indexed by row."""
         cdef int k
         cdef Py_ssize_t p
         cdef double total

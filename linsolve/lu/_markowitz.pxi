@@ -2,7 +2,7 @@
 
 # A pivot is at least this share of its column's largest entry.
 cdef double THRESHOLD = 0.1
-# The search ends after this many lines that hold a candidate.
+# The pivot search ends after this many rows and columns that hold a candidate.
 cdef int SEARCHED_LINES = 4
 
 
@@ -42,7 +42,7 @@ cdef class Elimination:
     cdef vector[int] pivot_row, pivot_column
     cdef vector[double] pivot
     cdef vector[char] row_done, column_done
-    # What the singletons leave.
+    # The nucleus: the submatrix left after the singletons.
     cdef vector[vector[Entry]] column
     cdef vector[vector[int]] row
     cdef vector[double] largest
@@ -71,7 +71,7 @@ cdef class Elimination:
         return self.U.finish()
 
     cdef int take_singletons(self) except -1:
-        """These change no other entry. The queue holds a column as j and a row as ~i."""
+        """Singletons cause no fill. The queue holds column j as j and row i as ~i."""
         cdef vector[int] row_length, column_length, queue
         cdef Lines by_row = self.by_row, by_column = self.by_column, lines
         cdef int i, j, k
@@ -135,7 +135,7 @@ cdef class Elimination:
         return 0
 
     cdef void file_column(self, int j) noexcept:
-        """A column that is too small for a pivot depends on the others, and is given up."""
+        """Put a column in its bucket, or drop it as dependent if it is too small for a pivot."""
         if self.largest[j] < self.least_pivot:
             self.drop_column(j)
         else:

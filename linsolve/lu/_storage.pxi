@@ -50,7 +50,7 @@ cdef class Lines:
         cdef Lines new = Lines()
         cdef Py_ssize_t k, p
         cdef Entry e
-        # Shifted by one, so that filling the lines leaves their starts behind.
+        # Offset by one, so that after filling each entry holds its line's start.
         new.start.resize(size + 2)
         new.entry.resize(self.entry.size())
         for e in self.entry:

@@ -28,7 +28,7 @@ cdef enum:
     # A list or degree is long beyond LONG_BASE + LONG_RATIO × the front's weight.
     LONG_BASE = 16
     LONG_RATIO = 2
-    # A list of this length is worth skipping for a smaller lead in degree. Any lower costs fill.
+    # A list of this length is skipped at a smaller lead in degree. Lower values increase fill.
     VERY_LONG = 500
     VERY_LONG_LEAD = 64
     # Fill is queued by the exponent and first 7 mantissa bits of a float from 1 to 2⁶⁴.
@@ -152,7 +152,7 @@ cdef void start(Graph* g, const int64_t* starts, int dense) noexcept nogil:
             g.remaining -= 1
     for turn in range(g.size):
         # Ties go to the last one queued. The two scores break them from opposite ends, so that
-        # trying both samples that too.
+        # trying both orderings also tries both tie-breaks.
         v = g.size - 1 - turn if g.by_fill else turn
         node = &g.nodes[v]
         if node.state == GONE:
@@ -272,7 +272,7 @@ cdef inline int64_t long_list(int front_weight) noexcept nogil:
 
 
 cdef inline bint can_wait(const Node* variable, int front_weight) noexcept nogil:
-    """Whether a variable is costly to update and far from being a pivot."""
+    """Whether a variable is costly to update and unlikely to be a pivot soon."""
     if variable.length > VERY_LONG and variable.degree > VERY_LONG_LEAD + 1.2 * front_weight:
         return True
     return min(variable.length, variable.degree) > long_list(front_weight)

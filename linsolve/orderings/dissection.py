@@ -1,4 +1,4 @@
-"""Nested dissection by METIS, of the graph that is left once the cheap pivots are taken."""
+"""Nested dissection by METIS, after eliminating the pivots of low degree."""
 
 from __future__ import annotations
 

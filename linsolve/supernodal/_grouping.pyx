@@ -61,7 +61,7 @@ def supernodes(const int[::1] parent, const int[::1] counts):
 
 
 cdef inline void absorb(int child, int parent, int* top, int* width, const int* counts) noexcept:
-    """Join the child to its parent if the zeros that it gains cost less than standing alone."""
+    """Merge the child into its parent if the added zeros cost less than a separate supernode."""
     cdef double own = counts[child] - 1, joined = width[parent] + counts[parent] - 1
     cdef double added = ZERO * (joined - own) + FLOP * (joined - own) * (joined + own + width[child])
     if width[child] * added <= NODE + SCATTER * own * own / 2:

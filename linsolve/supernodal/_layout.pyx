@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The symbolic factorisation: panels, their rows, and who updates whom."""
+"""The symbolic factorisation: panels, their rows, and the updates between them."""
 
 import numpy as np
 
@@ -53,7 +53,7 @@ cdef class Layout:
         for s in range(widths.shape[0]):
             row_start[s], done = rows, 0
             for pieces in range((widths[s] + PANEL_WIDTH - 1) // PANEL_WIDTH, 0, -1):
-                # Even pieces, in the multiples of 8 that BLAS kernels like.
+                # Pieces of equal width, rounded to a multiple of 8 for the BLAS kernels.
                 width = min(((widths[s] - done + pieces - 1) // pieces + 7) // 8 * 8, widths[s] - done)
                 self.panels[t] = Panel(self.storage, rows + done, first, width, heights[s] - done)
                 self.storage += width * (heights[s] - done)
@@ -66,7 +66,7 @@ cdef class Layout:
         return 0
 
     cdef int find_rows(self, const int[::1] indptr, const int[::1] indices, const int[::1] rank, const int[::1] node_of, const int[::1] node_parent, int64_t[::1] cursor) except -1:
-        """Hand each row in turn to the supernodes between its entries and its diagonal.
+        """Add each row to the supernodes on the tree paths from its entries to its diagonal.
 
         That leaves every supernode's rows sorted, and shows each entry's place on the way.
         """
@@ -78,7 +78,7 @@ cdef class Layout:
         self.entries = <Entry*>self.allocate(count * sizeof(Entry))
         self.entry_start = <int*>self.allocate((self.panel_count + 2) * sizeof(int))
         with nogil:
-            # Both lists of starts are shifted by one, so that filling leaves them right.
+            # Both lists of starts are offset by one, so that they are correct after filling.
             for j in range(self.size):
                 for p in range(indptr[j], indptr[j + 1]):
                     row_start[max(rank[j], rank[indices[p]]) + 2] += 1
@@ -111,7 +111,7 @@ cdef class Layout:
         return 0
 
     cdef int list_updates(self) except -1:
-        """Each panel's updates in the order of their sources, which fixes the rounding."""
+        """List each panel's updates in source order, which makes the rounding reproducible."""
         cdef int filling, source, target, start, end, limit
         cdef Panel panel
         cdef const int* rows

@@ -20,7 +20,7 @@ cdef enum:
 
 # A pivot is repaired when cancellation has left less than this share of its diagonal entry.
 cdef double LOST = 2e-16
-# What is left of it is rounding noise. The repair is this much larger, to keep L small.
+# Such a pivot is rounding noise. Its replacement is this much larger, to keep L small.
 cdef double REPAIR = 1e6
 
 
@@ -104,7 +104,7 @@ cdef class Factoriser:
 
 
 cdef inline void subtract(double* target, int stride, double* L, Panel* source, Update* update, Scratch* scratch) noexcept nogil:
-    """Take L·D·Lᵀ of the source's rows from `update.start` down off the target."""
+    """Subtract from the target L·D·Lᵀ of the source's rows from `update.start` down."""
     cdef int height = source.height, width = source.width, count = update.count
     cdef int rows = height - update.start, i, j, k, start, some
     cdef const int* relative = scratch.relative
@@ -201,7 +201,7 @@ cdef void factor_block(double* block, int rows, int width, int stride, const dou
 
 
 cdef double repaired(double pivot, double sign, double diagonal, Scratch* scratch) noexcept nogil:
-    """Rounding cannot explain a pivot that is not finite, or a diagonal of the wrong sign."""
+    """Regularise a tiny pivot. Fail if it is not finite or the diagonal has the wrong sign."""
     cdef double noise = max(fabs(pivot), LOST * fabs(diagonal))
     if not noise < INFINITY or pivot != pivot or sign * diagonal < 0:
         scratch.failed = True

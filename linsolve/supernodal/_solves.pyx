@@ -20,8 +20,8 @@ cdef class Substitution:
     """Solves for one right-hand side, in place.
 
     Each row of `runs` is (share, start, end): a run of whole subtrees, and which of the threads'
-    shares it belongs to. Going forward, a share sums what it owes the panels `above` in a vector
-    of its own, so that the result does not depend on timing.
+    shares it belongs to. In the forward solve, each share accumulates its updates to the panels
+    `above` in its own vector, so that the result does not depend on timing.
     """
 
     cdef Layout layout

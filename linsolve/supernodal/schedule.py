@@ -30,7 +30,8 @@ def factor_tasks(layout: Layout, threads: int) -> tuple[Indices, int]:
     if threads > 1:
         most = total / (RUNS_PER_THREAD * threads)
         runs, work, above, depths = layout.subtrees(layout.factor_work, most)
-        # A band's tree is a chain of small panels, which threads would only pass to and fro.
+        # A banded matrix's tree is a chain of small panels, which threads cannot work on in
+        # parallel.
         if layout.factor_work[above].clip(max=HANDOVER).sum() < total / 2:
             above = above[np.argsort(-depths, kind="stable")]
             singles = np.column_stack((above, above + 1))

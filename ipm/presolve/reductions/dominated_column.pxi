@@ -1,5 +1,5 @@
-# A column that no row stops from moving the way its cost prefers goes to its bound. With no cost
-# and no bound on that side it can satisfy all its rows, so they go too.
+# A column that no row blocks in the direction that lowers the cost is fixed at its bound. With no
+# cost and no bound on that side it can satisfy all its rows, so they are removed too.
 
 cdef bint remove_dominated_column(Workspace w, int j, const Locks* locks) except -1:
     cdef Line* column = &w.columns[j]

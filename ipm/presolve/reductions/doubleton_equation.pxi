@@ -1,6 +1,6 @@
-# An equation in two columns gives one in terms of the other, which takes over its bounds.
+# An equation in two columns eliminates one of them, whose bounds are transferred to the other.
 
-# The coefficient that is divided by is at least this share of the other.
+# The pivot is at least this fraction of the other coefficient.
 cdef double DOUBLETON_PIVOT = 1e-3
 
 
@@ -30,7 +30,7 @@ cdef int remove_doubleton_equation(Workspace w, int i) except -1:
 
 
 cdef void undo_bound_transfer(const Step* step, const Entry* _, Answer* answer) noexcept:
-    """Hand the reduced cost to the column whose bound it prices."""
+    """Move the reduced cost to the column whose bound is active."""
     cdef double dual = answer.z[step.column] / step.coefficient
     if gave_active_bound(step, answer.z[step.column]):
         answer.y[step.row] += dual

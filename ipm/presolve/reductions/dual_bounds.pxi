@@ -37,7 +37,7 @@ cdef void bound_dual(const Line* singleton, int j, Implied* duals) noexcept:
         singleton.cost if isinf(singleton.upper) else INFINITY,
         entry.value,
     )
-    # Bounds that cross mean that there is no dual solution. The solver is left to prove it.
+    # Crossed bounds mean that the dual is infeasible. The solver is left to find the certificate.
     if dual.lower < implied.lower <= dual.upper:
         dual.lower, dual.lower_source = implied.lower, j
     if dual.lower <= implied.upper < dual.upper:

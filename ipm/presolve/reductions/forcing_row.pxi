@@ -1,5 +1,5 @@
-# A row that can only just meet its bound fixes every column in it. An empty row is the same
-# with no columns, and a row that cannot meet its bound is a conflict.
+# A row whose extreme activity equals its bound fixes every column in it. An empty row is the same
+# with no columns, and a row that cannot reach its bound is a conflict.
 
 cdef bint remove_forcing_row(Workspace w, int i, const Reach* reach) except -1:
     cdef Line* row = &w.rows[i]

@@ -1,5 +1,5 @@
-# A column whose bounds follow from its rows is as good as free, and is substituted by an equation,
-# or by an inequality that it may be pushed against at no loss.
+# A column whose bounds are implied by its rows is substituted out, using an equation or an
+# inequality that is active in some optimum.
 
 # A pivot is at least this share of the largest entry in its column or in its row.
 cdef double PIVOT_THRESHOLD = 0.01

@@ -1,5 +1,5 @@
-# An inequality is dropped if it holds for all values that single other rows leave to its columns.
-# The columns keep their own bounds, and there is nothing to undo: the dual stays 0.
+# An inequality is dropped if it is implied by the column bounds that single other rows imply. The
+# columns keep their own bounds, and there is nothing to undo: the dual stays 0.
 
 cdef int remove_implied_rows(Workspace w) except -1:
     cdef char[::1] loosened = np.zeros(w.m, np.byte)
@@ -38,7 +38,7 @@ cdef int loosen_if_implied(Workspace w, int i, const Implied* tightest, char* lo
     cdef Interval term
     cdef Entry entry
     for entry in row.entries[:row.size]:
-        # A row cannot vouch for itself, nor by a bound that it has lost.
+        # Do not use a bound implied by this row itself, or by a row that was already relaxed.
         bounds = tightest[entry.index]
         if bounds.lower_source >= 0 and (bounds.lower_source == i or loosened[bounds.lower_source]):
             bounds.lower = w.columns[entry.index].lower

@@ -1,6 +1,6 @@
-# Columns that are multiples of one another act as one. Those with the same cost for each unit are
-# merged, which joins an opposite pair into a free column. One that is dearer than a column that
-# can grow without limit is dominated, and so is one cheaper than a column that can fall so.
+# Parallel columns with the same cost per unit are merged, which joins an opposite pair into a free
+# column. A column is dominated if it costs more than a parallel one that can increase without
+# limit, or less than one that can decrease without limit.
 
 cdef int merge_parallel_columns(Workspace w) except -1:
     return merge_classes(w, w.columns, w.n, w.m, merge_columns)
@@ -33,7 +33,7 @@ cdef int merge_columns(Workspace w, Member* members, int size) except -1:
 
 
 cdef int fix_outbid_columns(Workspace w, const Member* first, int size, int move) except -1:
-    """Walk from the best column for this move. After one that is unlimited, the rest give way."""
+    """Scan from the best column for this move. Those after an unbounded one are dominated."""
     cdef const Member* unlimited = NULL
     cdef const Member* member
     cdef const Line* column

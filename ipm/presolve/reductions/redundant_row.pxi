@@ -1,5 +1,5 @@
-# A row's bound that the columns cannot cross is dropped, and the row with its last bound.
-# There is nothing to undo: the dual stays 0.
+# A row's bound that the columns' bounds imply is dropped, and so is a row with no bound left. There
+# is nothing to undo: the dual stays 0.
 
 cdef bint remove_redundant_row(Workspace w, int i, const Reach* reach) except -1:
     cdef Line* row = &w.rows[i]

@@ -1,5 +1,5 @@
-# A column whose only entry in Q is on the diagonal has a parabola for its cost. It goes to the
-# lowest point within its bounds, if no row can gain from its being anywhere else.
+# A column whose only entry in Q is on the diagonal has a separable quadratic cost. It is fixed at
+# the minimiser within its bounds, if no other value could help to satisfy a row.
 
 cdef int fix_separable_column(Workspace w, int j, const Locks* locks) except -1:
     cdef const Line* column = &w.columns[j]

@@ -1,5 +1,5 @@
-# Solving an equation for one column and putting the result into the other rows and the cost.
-# The callers see to it that the column is not curved, and that its bounds are not needed.
+# Solve an equation for one column, and substitute it into the other rows and the cost. The callers
+# ensure that the column has no entry in Q and that its bounds are redundant.
 
 # No substitution lengthens a column beyond this: p entries put a p×p block into AAᵀ.
 cdef int LONG_COLUMN = 24

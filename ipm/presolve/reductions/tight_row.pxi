@@ -1,5 +1,5 @@
-# If one inequality is all that stops a column from lowering the cost, it holds as an equation.
-# There is nothing to undo: the column's reduced cost gives the row's dual the right sign.
+# If only one inequality blocks a column from lowering the cost, it becomes an equation. There is
+# nothing to undo: the column's reduced cost gives the row's dual the right sign.
 
 cdef int make_row_tight(Workspace w, int j, const Locks* locks) except -1:
     cdef Line* column = &w.columns[j]
