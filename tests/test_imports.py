@@ -5,6 +5,8 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
 from importlib.metadata import packages_distributions
 from importlib.util import resolve_name
 from pathlib import Path
@@ -16,7 +18,7 @@ PACKAGES = "linsolve", "kkt", "ipm"
 #: Each may import only from those before it. `ipm` alone is the public interface, `__init__.py`.
 LAYERS = """
     linsolve kkt
-    ipm.errors ipm.extras ipm.terminal ipm._sparse ipm.compressed
+    ipm.errors ipm.constants ipm.extras ipm.terminal ipm._sparse ipm.compressed
     ipm.problems ipm.result ipm.log ipm.checks ipm.formats ipm.presolve ipm.models ipm.methods
     ipm.options ipm.vertex ipm.driver ipm.explanation ipm.interfaces
     ipm ipm.lab ipm.cli ipm.__main__
@@ -25,8 +27,17 @@ SLOW = "pypardiso", "scipy.io", "scipy.optimize", "scipy.sparse.linalg", "ipm.la
 CYTHON_IMPORT = re.compile(r"^\s*(?:from ([\w.]+) c?import |c?import ([\w.]+))", re.MULTILINE)
 
 
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+SUFFIXES = ".py", ".pyi", ".pyx", ".pxd", ".pxi"
+SOURCES = [p for name in PACKAGES for p in (ROOT / name).rglob("*") if p.suffix in SUFFIXES]
+MODULES = set(map(module_name, SOURCES))
+
+
 def layer(module):
-    package, *inside = module.removesuffix(".__init__").split(".")
+    package, *inside = module.split(".")
     return ".".join([package, *inside[:1]]) if package == "ipm" else package
 
 
@@ -43,21 +54,32 @@ def imported(path):
             module = resolve_name("." * node.level + (node.module or ""), package)
             for alias in node.names:
                 whole = f"{module}.{alias.name}"
-                yield whole if whole in LAYERS else module
+                yield whole if whole in MODULES else module
 
 
 def test_imports_go_one_way():
-    suffixes = ".py", ".pyi", ".pyx", ".pxd", ".pxi"
-    paths = [p for name in PACKAGES for p in (ROOT / name).rglob("*") if p.suffix in suffixes]
     edges = {
-        (layer(".".join(path.relative_to(ROOT).with_suffix("").parts)), layer(module), path)
-        for path in paths
+        (layer(module_name(path)), layer(module), path)
+        for path in SOURCES
         for module in imported(path)
         if module.split(".")[0] in (*PACKAGES, "tests", "asv_benchmarks")
     }
     assert {name for edge in edges for name in edge[:2]} == set(LAYERS)
     upward = [edge for edge in edges if LAYERS.index(edge[0]) < LAYERS.index(edge[1])]
     assert not upward
+
+
+def test_there_is_no_import_circle():
+    """Imports inside functions or for type checking count. A stub's do not: it never runs."""
+    imports = defaultdict(set)
+    for path in SOURCES:
+        if path.suffix != ".pyi":
+            imports[module_name(path)] |= MODULES.intersection(imported(path))
+    assert "ipm.options.declared" in imports["ipm.options.config"]
+    try:
+        TopologicalSorter(imports).prepare()
+    except CycleError as error:
+        raise AssertionError(" imports ".join(reversed(error.args[1]))) from None
 
 
 @pytest.mark.parametrize(

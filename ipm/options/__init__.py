@@ -1,5 +1,5 @@
-"""The solver's settings: declared in `declared`, checked by `domains`, stored by `config`."""
+"""The solver's settings: declared in `declared`, validated by `domains`, stored by `config`."""
 
-from ipm.options.declared import Options, step_rule
+from ipm.options.options import Options, step_rule
 
 __all__ = ["Options", "step_rule"]

@@ -1,4 +1,4 @@
-"""The step rules that can be asked for by name."""
+"""The step rules that can be selected by name."""
 
 from __future__ import annotations
 

@@ -24,12 +24,12 @@ Keys = tuple[str, ...]  # a table and a key, or a top-level key alone
 
 
 def read_config(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The checked options that a file states."""
+    """Read and validate the options in a file."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a config file is named by a string or a path, not {type(path).__name__}")
     name = os.fsdecode(path)
     try:
-        # A guessed code page needs no warning: little but comments holds more than ASCII.
+        # Do not warn of a guessed encoding: non-ASCII text is nearly always in comments.
         return _settings(decode(load(name), notes=[]).decode())
     except FileError as error:
         line = "" if error.line is None else f", line {error.line}"
@@ -41,7 +41,7 @@ def _settings(text: str) -> dict[str, Any]:
     settings = {}
     keys: Keys = ("version",)
     try:
-        # First, because a newer file may well hold keys that are unknown here.
+        # Check the version first, because a newer file may have unknown keys.
         _check_version(document.pop("version", 1))
         for keys, value in _entries(document):
             _check_place(keys, value)
@@ -64,14 +64,14 @@ def config_text(settings: Mapping[str, Any]) -> str:
                 continue
             comment = f"{declaration.help} Must be {declaration.domain.describe()}."
             lines += ["", *(f"# {line}" for line in textwrap.wrap(comment, 86))]
-            left_open = "# " if declaration.default_varies and key not in settings else ""
+            prefix = "# " if declaration.default_varies and key not in settings else ""
             value = settings.get(key, declaration.default)
             if not isinstance(value, int | float | str):
                 raise InputError(
                     f"{key} is a Python object, which a file cannot hold; "
                     "install it as a plug-in and give its name"
                 )
-            lines.append(f"{left_open}{key} = {toml_value(value)}")
+            lines.append(f"{prefix}{key} = {toml_value(value)}")
     return "\n".join(lines) + "\n"
 
 
@@ -85,7 +85,7 @@ def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        # Before Python 3.14 the place is in the message alone.
+        # Before Python 3.14 the line number is only in the message.
         cause, _, place = str(error).rpartition(" (at ")
         lines = text.rstrip().split("\n")
         stated = re.match(r"line (\d+)", place)
@@ -133,14 +133,14 @@ def _check_place(keys: Keys, value: object) -> None:
 
 
 def _line_of(keys: Keys, text: str) -> int:
-    """tomllib keeps no places, so find the shortest beginning of the file that holds the key."""
+    """tomllib gives no line numbers, so find the shortest prefix of the file that has the key."""
     lines = text.split("\n")
     complete = 0  # the last line that ended a statement
     for count in range(1, len(lines) + 1):
         try:
             content = tomllib.loads("\n".join(lines[:count]))
         except tomllib.TOMLDecodeError:
-            continue  # cut inside a value of several lines
+            continue  # the prefix ends inside a multi-line value
         if keys[-1] in (content.get(keys[0], {}) if len(keys) > 1 else content):
             break
         complete = count

@@ -1,10 +1,9 @@
-"""Every option, declared once. Keywords, flags, TOML keys and the docs follow from here."""
+"""Every option, declared once. Keywords, flags, TOML keys and the docs are generated from it."""
 
 # ruff: noqa: RUF009  (`option` returns a dataclass field)
 
 from __future__ import annotations
 
-import os
 import reprlib
 from dataclasses import dataclass, field, fields
 from math import inf
@@ -27,7 +26,6 @@ from ipm.options.domains import (
     Pluggable,
     nearest,
 )
-from linsolve.plugins import name_of
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class Declaration:
     default: Any
     domain: Domain
     help: str
-    #: The default depends on the setting, so a written file states a value only if one was given.
+    #: Python and the command line have different defaults, so TOML states only a given value.
     default_varies: bool = False
 
 
@@ -46,8 +44,8 @@ def option(table: str, default: Any, domain: Domain, help: str, **more: bool) ->
 
 
 @dataclass(frozen=True, init=False)
-class Options:
-    """The settings of a solve, given as keywords and checked at once. See docs/options.md."""
+class OptionFields:
+    """One field for each option. `Options` adds validation and TOML files."""
 
     algorithm: str | Method | type[Method] = option(
         "ipm", "mehrotra", Pluggable(STEP_RULES), "The step rule."
@@ -62,15 +60,16 @@ class Options:
         "ipm",
         "auto",
         AutoOr(Boolean()),
-        "Iterate on the homogeneous self-dual embedding, which ends in a solution or a ray. "
-        "The automatic choice moves to it when the plain method stalls or diverges.",
+        "Use the homogeneous self-dual embedding, which gives a solution or a certificate of "
+        "infeasibility. By default the textbook methods start on it, and Mehrotra's method "
+        "switches to it after a stall or divergence.",
     )
     correctors: int | Literal["auto"] = option(
         "ipm",
         "auto",
         AutoOr(Integer(0)),
-        "The most of Gondzio's centrality correctors in one iteration; 0 is plain Mehrotra. "
-        "The automatic count follows the ratio of factorisation to solve cost.",
+        "The maximum number of Gondzio's centrality correctors per iteration; 0 is plain Mehrotra. "
+        "The default depends on the ratio of factorisation cost to solve cost. An SDP uses none.",
     )
     direction: str = option(
         "ipm",
@@ -88,23 +87,23 @@ class Options:
         "ipm",
         "auto",
         AutoOr(Integer(0)),
-        "Stop after this many iterations. The automatic limit follows the algorithm.",
+        "Stop after this many iterations. The default limit depends on the algorithm.",
     )
     time_limit: float = option(
         "ipm", inf, Number(0), "Stop after this many seconds; inf is no limit."
     )
     presolve: bool = option("ipm", True, Boolean(), "Simplify the problem before iterating.")
     crossover: bool = option(
-        "ipm", False, Boolean(), "Move an LP's answer to an optimal vertex, and return its basis."
+        "ipm", False, Boolean(), "Move an LP's solution to an optimal vertex, and return its basis."
     )
     finite_termination: bool = option(
         "ipm",
         False,
         Boolean(),
-        "Project an LP's answer on to the optimal face, and return the optimal partition.",
+        "Project an LP's solution onto the optimal face, and return the optimal partition.",
     )
     relax: bool = option(
-        "ipm", False, Boolean(), "Solve a model with integer columns as its relaxation."
+        "ipm", False, Boolean(), "Solve the continuous relaxation of an integer model."
     )
     check_derivatives: bool = option(
         "ipm",
@@ -135,64 +134,26 @@ class Options:
         "linsolve",
         "auto",
         AutoOr(Pluggable(linsolve.backends())),
-        "The code that factors the Newton system.",
+        "The linear solver that factors the Newton system.",
     )
     ordering: str | linsolve.Ordering = option(
         "linsolve",
         "auto",
         AutoOr(Pluggable(linsolve.ORDERINGS)),
-        "The fill-reducing ordering, for a backend that takes one.",
+        "The fill-reducing ordering, if the backend accepts one.",
     )
     threads: int = option(
         "linsolve",
         0,
         Integer(0, 1024),
-        "Threads for the factorisation; 0 is the cores that this process may use.",
+        "The number of threads for the factorisation; 0 uses all available cores.",
     )
-
-    def __init__(self, /, **keywords: Any) -> None:
-        # An instance holds only what was given; the class attributes are the defaults.
-        vars(self).update({key: checked(key, value) for key, value in keywords.items()})
-
-    def replace(self, /, **keywords: Any) -> Options:
-        """A copy with these options changed."""
-        changed = type(self)(**keywords)
-        vars(changed).update(vars(self) | vars(changed))
-        return changed
-
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Options:
-        """Read a TOML file. What it leaves out keeps its default."""
-        from ipm.options.config import read_config  # it imports this module
-
-        return cls(**read_config(path))
-
-    def to_toml(self) -> str:
-        """The text of a commented file that `load` reads back."""
-        from ipm.options.config import config_text
-
-        return config_text(vars(self))
 
 
 DECLARATIONS: dict[str, Declaration] = {
-    entry.name: entry.metadata["declaration"] for entry in fields(Options)
+    entry.name: entry.metadata["declaration"] for entry in fields(OptionFields)
 }
 TABLES = tuple(dict.fromkeys(declaration.table for declaration in DECLARATIONS.values()))
-
-
-def step_rule(options: Options) -> Method | None:
-    """The plug-in or object that `algorithm` stands for, ready to use; None for a built-in name."""
-    given = options.algorithm
-    if isinstance(given, str) and given in STEP_RULES.built_in:
-        return None
-    rule = STEP_RULES.resolve(given)
-    try:
-        return rule() if isinstance(rule, type) else rule
-    except Exception as error:
-        raise InputError(
-            f"algorithm {name_of(given)!r} cannot be made with no arguments "
-            f"({type(error).__name__}: {error})"
-        ) from error
 
 
 def flag(key: str) -> str:
@@ -200,7 +161,7 @@ def flag(key: str) -> str:
 
 
 def checked(key: str, value: object) -> Any:
-    """The option's value as a plain Python one, or an InputError that says what is allowed."""
+    """Convert the value to a plain Python type, or raise an InputError that says what is valid."""
     if key not in DECLARATIONS:
         meant = nearest(key, DECLARATIONS)
         hint = f"did you mean {meant!r}?" if meant else "the options are " + ", ".join(DECLARATIONS)

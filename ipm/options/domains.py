@@ -30,14 +30,14 @@ def nearest(word: str, valid: Iterable[str]) -> str | None:
 class Domain(ABC):
     @abstractmethod
     def accept(self, value: object) -> Any:
-        """The value as a plain Python one, or None if it lies outside."""
+        """The value as a plain Python type, or None if it is not in the domain."""
 
     @abstractmethod
     def describe(self) -> str:
         """The domain in words that can follow "must be"."""
 
     def words(self) -> list[str]:
-        """The strings that it holds."""
+        """The string values in the domain."""
         return []
 
 
@@ -64,7 +64,7 @@ class Integer(Domain):
     most: float = inf
 
     def accept(self, value: object) -> int | None:
-        number = _real(value)  # 1e3 is a fair way to write a thousand
+        number = _real(value)  # accept 1e3 for 1000
         if number is None or not number.is_integer() or not self.least <= number <= self.most:
             return None
         return int(number)
@@ -79,7 +79,7 @@ class Integer(Domain):
 class Number(Domain):
     low: float
     high: float = inf
-    strict: bool = False  # whether the ends themselves are left out
+    strict: bool = False  # whether the interval is open
 
     def accept(self, value: object) -> float | None:
         number = _real(value)
@@ -130,7 +130,7 @@ class Pluggable(Domain):
         return str(value) if isinstance(value, str) else value
 
     def describe(self) -> str:
-        # Every command builds its help from this, and must not pay for a search for plug-ins.
+        # Every command builds its help from this, so avoid the slow search for plug-ins.
         return f"{_one_of(self.registry.built_in)}, or a plug-in"
 
     def words(self) -> list[str]:

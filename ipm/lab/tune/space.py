@@ -8,20 +8,21 @@ from typing import Any
 import kkt
 import linsolve
 from ipm.errors import InputError
-from ipm.options.declared import DECLARATIONS, Options
+from ipm.options import Options
+from ipm.options.declared import DECLARATIONS
 from linsolve.orderings import available_orderings
 from linsolve.threads import usable_cores
 
 Settings = dict[str, Any]  # keywords of `Options`
 Space = dict[str, list[Any]]
 
-#: Options that change nothing for an SDP, and those that change nothing else.
-PROGRAM_ONLY = "formulation", "presolve", "homogeneous"
+#: Options that have no effect on an SDP, and options that affect only an SDP.
+PROGRAM_ONLY = "formulation", "presolve", "homogeneous", "correctors"
 SEMIDEFINITE_ONLY = ("direction",)
 
 
 def idle_options(semidefinite: Collection[bool]) -> list[str]:
-    """Those that apply to none of the problems, given whether each is an SDP."""
+    """The options that affect none of the problems, given whether each is an SDP."""
     return [
         *(PROGRAM_ONLY if all(semidefinite) else ()),
         *(() if any(semidefinite) else SEMIDEFINITE_ONLY),
@@ -29,12 +30,13 @@ def idle_options(semidefinite: Collection[bool]) -> list[str]:
 
 
 def search_space(start: Settings, fixed: Collection[str]) -> Space:
-    """The likeliest gains come first. An option that is not named here is never changed.
+    """The values to try for each option, with the most promising options first.
 
-    So none that sets the meaning of an answer, such as `tolerance`, gets in by being declared.
+    The list is explicit, so that an option that defines accuracy, such as `tolerance`, is never
+    tuned by accident.
     """
     backends = [name for name, backend in linsolve.backends().items() if not backend.missing()]
-    allowed = start.get("threads", 0)  # the user's limit on cores is not ours to lift
+    allowed = start.get("threads", 0)  # never exceed the user's limit on threads
     cores = allowed or usable_cores()
     space: Space = {
         "formulation": ["auto", *kkt.FORMULATIONS],
