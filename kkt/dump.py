@@ -17,13 +17,15 @@ from kkt.choice import ChoiceError
 from kkt.formulation import Data, Formulation
 from linsolve.arrays import Floats
 
+#: Each file has the comment line `% ipmkit-kkt 1`. A file without it is read as version 1.
+FORMAT, VERSION = "ipmkit-kkt", 1
 NUMBERED = re.compile(r"kkt-([0-9]+)(-rhs)?\.mtx")
 
 
 class Dumped(Formulation[Data]):
     """A formulation that also writes `kkt-NNN.mtx` and `kkt-NNN-rhs.mtx` for each update.
 
-    Numbers go on from the highest in the folder, so nothing there is overwritten. A matrix is
+    Numbering continues from the highest in the folder, so nothing there is overwritten. A matrix is
     written before it is factored, so the one that crashes a backend is on disk.
     """
 
@@ -65,7 +67,7 @@ class Dumped(Formulation[Data]):
         return self._folder / f"kkt-{self._number:03}{suffix}.mtx"
 
     def _claim(self) -> None:
-        """Take the next number that is free, even of another solve that writes here now."""
+        """Reserve the next free number atomically: another solve may be writing to this folder."""
         while not self._claimed:
             self._number += 1
             with self._reported(), suppress(FileExistsError):
@@ -75,9 +77,9 @@ class Dumped(Formulation[Data]):
     def _write(self, suffix: str, content: Any, symmetry: str, comment: str) -> None:
         from scipy.io import mmwrite
 
-        # Given a name, mmwrite does not report a write that fails.
+        # Given a file name, mmwrite ignores write errors.
         text = io.BytesIO()
-        mmwrite(text, content, comment, symmetry=symmetry)
+        mmwrite(text, content, f" {FORMAT} {VERSION}\n{comment}", symmetry=symmetry)
         with self._reported():
             self._path(suffix).write_bytes(text.getbuffer())
 

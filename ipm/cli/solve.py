@@ -24,6 +24,8 @@ from ipm.terminal import printable, tell
 from ipm.vertex import report
 from ipm.vertex.sensitivity import linear
 
+#: The format of `--json`. Adding a key keeps the version; removing or changing one raises it.
+FORMAT, VERSION = "ipmkit-result", 1
 #: The flags that need an optimal basis.
 VERTEX_FLAGS = "sensitivity", "write_sensitivity", "write_basis"
 #: The flags that need the rows and columns of an LP or QP.
@@ -32,7 +34,7 @@ PROGRAM_FLAGS = *VERTEX_FLAGS, "explain", "start"
 
 @dataclass
 class Findings:
-    """What was worked out after the solve."""
+    """The analyses that were run after the solve."""
 
     explanation: Explanation | None = None
     sensitivity: report.Sensitivity | None = None
@@ -44,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "-o", "--output", metavar="FILE", help="write the solution to a .csv or .json file"
     )
     parser.add_argument(
-        "--start", metavar="FILE", help="start from an MPS basis file or a saved solution, by name"
+        "--start", metavar="FILE", help="start from an MPS basis file or a solution file"
     )
     parser.add_argument("--write-basis", metavar="FILE", help="write an LP's optimal MPS basis")
     parser.add_argument(
@@ -52,8 +54,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="store_true",
         help="print an LP's shadow prices and reduced costs, with the ranges of bounds and costs",
     )
-    parser.add_argument("--write-sensitivity", metavar="FILE", help="write the same as CSV")
-    parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
+    parser.add_argument(
+        "--write-sensitivity", metavar="FILE", help="write the sensitivity report as CSV"
+    )
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
     add_plot_flag(parser, "the convergence", "ipm-convergence.png")
     parser.add_argument(
         "--explain",
@@ -66,7 +70,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         dest="verbose",
         action="store_false",
         default=SUPPRESS,
-        help="leave out the iteration log",
+        help="do not print the iteration log",
     )
     add_option_flags(parser)
 
@@ -76,7 +80,7 @@ def run(arguments: Namespace) -> int:
     _check_outputs(arguments)
     problem = ipm.read(arguments.file)
     if isinstance(problem, ipm.SDP) and (idle := _given(arguments, *PROGRAM_FLAGS)):
-        raise InputError(f"{arguments.file} holds an SDP, for which there is no {idle}")
+        raise InputError(f"{arguments.file} holds an SDP, which does not support {idle}")
     if flags := _given(arguments, *VERTEX_FLAGS):
         linear(problem, flags)
         options = options.replace(crossover=True)
@@ -95,9 +99,9 @@ def run(arguments: Namespace) -> int:
         if arguments.explain and result.status == Status.INFEASIBLE:
             findings.explanation = explain_result(program, result, options)
         if flags and (obstacle := _use_vertex(program, result, arguments, findings, deadline)):
-            tell(f"ipm: nothing for {flags}: {obstacle}")
+            tell(f"ipm: skipped {flags}: {obstacle}")
             code = code or exit_codes.NO_ANSWER
-    finally:  # a full disk must not cost the answer too
+    finally:  # print the result even if a file could not be written
         print((_as_json if arguments.json else _as_text)(result, findings, arguments))
     if findings.explanation is not None and findings.explanation.status == Status.INTERRUPTED:
         return exit_codes.INTERRUPTED
@@ -105,7 +109,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _given(arguments: Namespace, *names: str) -> str:
-    """Those of these flags that were given, in words."""
+    """The given flags among `names`, joined by "and"."""
     given = (name for name in names if getattr(arguments, name) not in (None, False))
     return " and ".join("--" + name.replace("_", "-") for name in given)
 
@@ -113,7 +117,7 @@ def _given(arguments: Namespace, *names: str) -> str:
 def _check_outputs(arguments: Namespace) -> None:
     names = "output", "write_basis", "write_sensitivity", "plot"
     check_distinct(**{name: getattr(arguments, name) for name in names})
-    # A start may be replaced by the next of its kind, but by nothing else.
+    # Only a new solution or basis may overwrite the start file.
     check_distinct(start=arguments.start, write_sensitivity=arguments.write_sensitivity)
     if arguments.output is not None:
         check_not_an_input(arguments.output, arguments)
@@ -128,7 +132,7 @@ def _check_outputs(arguments: Namespace) -> None:
 def _use_vertex(
     problem: Program, result: Result, arguments: Namespace, findings: Findings, deadline: float
 ) -> str | None:
-    """Do what the vertex flags ask, or return why not."""
+    """Write the basis and the sensitivity report as requested, or return why that failed."""
     if result.status != Status.OPTIMAL or result.basis is None:
         return "the solve did not end at an optimal basis"
     if arguments.write_basis is not None:
@@ -151,7 +155,7 @@ def _plot(result: Result, options: Options, arguments: Namespace) -> None:
     name = os.path.basename(arguments.file)
     plots.save(draw_convergence(result, options.tolerance, name), arguments.plot)
     if options.verbose:
-        tell(f"The convergence is drawn in {arguments.plot}.")
+        tell(f"Wrote the convergence plot to {arguments.plot}.")
 
 
 def _as_text(result: Result, findings: Findings, arguments: Namespace) -> str:
@@ -175,6 +179,8 @@ def _as_text(result: Result, findings: Findings, arguments: Namespace) -> str:
 
 def _as_json(result: Result, findings: Findings, arguments: Namespace) -> str:
     outcome: dict[str, object] = {
+        "format": FORMAT,
+        "version": VERSION,
         "status": result.status.value,
         "message": result.message,
         "objective": result.objective,

@@ -33,7 +33,7 @@ def test_the_files_hold_what_the_backend_was_given(formulation, tmp_path):
     assert len(list(folder.iterdir())) == 2 * len(given) == 8
     for number, (kind, matrix, rhs, *_) in enumerate(given):
         path = folder / f"kkt-{number:03}.mtx"
-        assert f"\n% kind: {kind}\n" in path.read_text()
+        assert f"\n% ipmkit-kkt 1\n% kind: {kind}\n" in path.read_text()
         assert np.array_equal(mmread(path).toarray(), matrix)
         assert np.array_equal(mmread(folder / f"kkt-{number:03}-rhs.mtx").ravel(), rhs)
 

@@ -1,4 +1,4 @@
-"""Read a linear system from Matrix Market files, and tell which kind its matrix is."""
+"""Read a linear system from Matrix Market files, and classify its matrix."""
 
 from __future__ import annotations
 
@@ -14,12 +14,14 @@ import scipy.sparse as sp
 from ipm.errors import InputError
 from ipm.formats.decoding import decode
 from ipm.formats.loading import load
-from ipm.formats.messages import FileError
+from ipm.formats.messages import FileError, quote
+from kkt import dump
 from linsolve import FactorError, Kind, Pattern
 from linsolve.arrays import Floats, Signs
 from linsolve.backends.supernodal import Supernodal
 
 STATED_KIND = re.compile(rb"^%+[ \t]*kind:[ \t]*(\w+)\s*$", re.MULTILINE)
+STATED_VERSION = re.compile(rb"^%+[ \t]*" + dump.FORMAT.encode() + rb"[ \t]+(\S+)", re.MULTILINE)
 
 
 class System(NamedTuple):
@@ -30,7 +32,7 @@ class System(NamedTuple):
 
 
 def read_system(path: Path, rhs_path: Path | None = None) -> System:
-    """With no right-hand side, the solution is all ones."""
+    """Without `rhs_path`, the right-hand side is chosen so that the solution is all ones."""
     matrix, text = _read(path)
     rows, columns = matrix.shape
     if rows != columns or not rows:
@@ -44,7 +46,7 @@ def read_system(path: Path, rhs_path: Path | None = None) -> System:
     else:
         kind = _symmetric_kind(matrix) if symmetric else Kind.UNSYMMETRIC
     if kind != Kind.UNSYMMETRIC and not symmetric:
-        raise InputError(f"{path}: the matrix is said to be {kind}, and is not symmetric")
+        raise InputError(f"{path}: the matrix is marked as {kind} but is not symmetric")
     rhs = matrix @ np.ones(rows) if rhs_path is None else _read(rhs_path)[0].toarray()
     if len(rhs) != rows or not rhs.size:
         raise InputError(f"{rhs_path}: expected {rows} rows, not the shape {rhs.shape}")
@@ -55,6 +57,7 @@ def read_system(path: Path, rhs_path: Path | None = None) -> System:
 def _read(path: Path) -> tuple[sp.csc_array, bytes]:
     try:
         text = decode(load(str(path)), notes=[])
+        _check_version(text)
         matrix = sp.csc_array(scipy.io.mmread(io.BytesIO(text)))
     except FileError as error:
         raise InputError(f"{path}: {error.cause}") from None
@@ -63,6 +66,17 @@ def _read(path: Path) -> tuple[sp.csc_array, bytes]:
     if matrix.dtype.kind == "c" or not np.isfinite(matrix.data).all():
         raise InputError(f"{path}: every entry must be real and finite")
     return matrix.astype(float), text
+
+
+def _check_version(text: bytes) -> None:
+    """Other programs' matrices and the earliest dumps have no version, and are accepted."""
+    stated = STATED_VERSION.search(text)
+    if stated and not (stated[1].isdigit() and 1 <= int(stated[1]) <= dump.VERSION):
+        raise FileError(
+            None,
+            f"the dump has format version {quote(stated[1])}, and this release reads up to "
+            f"{dump.VERSION}; upgrade ipmkit",
+        )
 
 
 def _signs(matrix: sp.csc_array) -> Signs:

@@ -59,7 +59,7 @@ def test_a_ray_is_saved(run, status, shape):
 )
 def test_flags_that_do_not_apply(run, flag):
     done = run(f"solve a.dat-s {flag}")
-    assert done.code == 2 and f"an SDP, for which there is no {flag.split()[0]}" in done.err
+    assert done.code == 2 and f"an SDP, which does not support {flag.split()[0]}" in done.err
 
 
 @pytest.mark.parametrize("read", [ipm.read_start, ipm.read_basis])
@@ -119,7 +119,8 @@ def test_a_reference_is_verified(monkeypatch, wrong):
 
 def test_tuning_searches_only_what_applies():
     def searched(*semidefinite):
-        return {"direction", "presolve"} & set(search_space({}, idle_options(semidefinite)))
+        space = search_space({}, idle_options(semidefinite))
+        return {"direction", "presolve", "correctors"} & set(space)
 
-    assert (searched(True), searched(False)) == ({"direction"}, {"presolve"})
-    assert searched(True, False) == {"direction", "presolve"}
+    assert (searched(True), searched(False)) == ({"direction"}, {"presolve", "correctors"})
+    assert searched(True, False) == {"direction", "presolve", "correctors"}

@@ -27,6 +27,7 @@ def test_the_log_is_on_unless_turned_off(run):
 def test_json_and_output(run):
     outcome = run("solve bakery.mps --json --formulation augmented --backend dense -o out.json")
     printed = json.loads(outcome.out, parse_constant=pytest.fail)
+    assert (printed["format"], printed["version"]) == ("ipmkit-result", 1)
     assert (printed["kkt"]["formulation"], printed["kkt"]["backend"]) == ("augmented", "dense")
     saved = json.loads(Path("out.json").read_text())
     assert saved["objective"] == printed["objective"]

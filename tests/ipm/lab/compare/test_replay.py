@@ -42,6 +42,13 @@ def test_a_stated_kind_is_used(write):
     assert replay(system, ipm.Options(backend="dense"))["status"] == "numerical_error"
 
 
+@pytest.mark.parametrize("version", ["2", "0", "1.5"])
+def test_a_dump_of_an_unknown_version_is_refused(write, version):
+    assert list(read_system(write([[2]], comment=" ipmkit-kkt 1")).values) == [2]
+    with pytest.raises(ipm.InputError, match=f"m.mtx: .* version '{version}'.* upgrade ipmkit"):
+        read_system(write([[2]], comment=f" ipmkit-kkt {version}"))
+
+
 def test_an_unstable_factorisation_is_not_verified(write):
     system = read_system(write([[-1e-17, 1], [1, 1e-17]], comment=" kind: quasidefinite"))
     figures = replay(system, ipm.Options(backend="qdldl"))
