@@ -17,7 +17,7 @@ from ipm.formats.atomic import check_writable, replacing
 from ipm.lab.datasets.catalog import PublicFile
 
 HOST = "https://raw.githubusercontent.com"
-PATIENCE = 30  # seconds of silence from the server
+TIMEOUT = 30  # seconds without a response
 
 
 def cache_folder(stated: str | None = None) -> Path:
@@ -26,7 +26,7 @@ def cache_folder(stated: str | None = None) -> Path:
 
 
 def is_intact(path: Path) -> bool:
-    """By gzip's own checksum, as the pinned one is of the file before we compressed it."""
+    """Use gzip's checksum, since the pinned SHA-256 is that of the file before compression."""
     try:
         return bool(gzip.decompress(path.read_bytes()))
     except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error):
@@ -34,7 +34,7 @@ def is_intact(path: Path) -> bool:
 
 
 def fetch(file: PublicFile, folder: Path, mirror: str | None = None) -> None:
-    """Put the file in the folder: whole and checked, or not at all."""
+    """Download the file, verify its checksum, and write it to the folder atomically."""
     host = mirror or HOST
     if not host.startswith(("http://", "https://")):
         raise InputError(f"a mirror's address must begin with http:// or https://, not {host!r}")
@@ -52,15 +52,15 @@ def fetch(file: PublicFile, folder: Path, mirror: str | None = None) -> None:
 
 def _download(file: PublicFile, host: str) -> bytes:
     pooch = _pooch()
-    import requests  # Pooch brings it
+    import requests  # a dependency of Pooch
 
     url = f"{host}/{file.address}"
     logger = pooch.get_logger()
     level = logger.level
-    logger.setLevel("WARNING")  # it would announce each file under its scratch name
+    logger.setLevel("WARNING")  # Pooch would log each file's temporary name
     try:
         with TemporaryDirectory() as scratch:
-            downloader = pooch.HTTPDownloader(timeout=PATIENCE)
+            downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
             path = pooch.retrieve(url, f"sha256:{file.sha256}", "file", scratch, None, downloader)
             return Path(path).read_bytes()
     except requests.HTTPError as error:
@@ -81,7 +81,7 @@ def _download(file: PublicFile, host: str) -> bytes:
 
 
 def _first_cause(error: BaseException) -> str:
-    """Such as "Connection refused", from under the wrappers of requests and urllib3."""
+    """The root cause, such as "Connection refused", which requests and urllib3 wrap."""
     while (inner := error.__cause__ or error.__context__) is not None:
         error = inner
     return getattr(error, "strerror", None) or str(error)

@@ -1,13 +1,15 @@
-"""The sets, and the files that a user's words name."""
+"""The public problem sets, and the selection of their files by name."""
 
 from __future__ import annotations
 
+import tomllib
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
+from functools import cache
+from importlib import resources
 from typing import NamedTuple
 
 from ipm.errors import InputError
-from ipm.lab.datasets.pins import ORIGINS
 from ipm.options.domains import nearest
 
 
@@ -35,8 +37,24 @@ SETS = {
 class PublicFile(NamedTuple):
     name: str  # the set, then the problem: netlib/afiro
     path: str  # in the cache
-    address: str  # below the host
+    address: str  # the URL's path
     sha256: str  # of the bytes at that address
+
+
+class Origin(NamedTuple):
+    """One entry of pins.toml, which describes the fields."""
+
+    repository: str
+    commit: str
+    remote: str
+    local: str
+    sha256: dict[str, str]
+
+
+@cache
+def origins() -> list[Origin]:
+    pins = resources.files("ipm.lab.datasets") / "pins.toml"
+    return [Origin(**entry) for entry in tomllib.loads(pins.read_text("utf-8"))["origin"]]
 
 
 def public_files() -> list[PublicFile]:
@@ -48,8 +66,8 @@ def public_files() -> list[PublicFile]:
             + origin.remote.format(name=name, NAME=name.upper()),
             sha256,
         )
-        for origin in ORIGINS
-        for name, sha256 in origin.checksums.items()
+        for origin in origins()
+        for name, sha256 in origin.sha256.items()
     )
 
 

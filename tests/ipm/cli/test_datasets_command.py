@@ -14,7 +14,7 @@ import pytest
 
 import ipm
 from ipm.lab.datasets import cache, catalog
-from ipm.lab.datasets.origin import Origin
+from ipm.lab.datasets.catalog import Origin
 
 pytest.importorskip("pooch")
 
@@ -33,7 +33,7 @@ def server(monkeypatch, tmp_path):
         Origin("a/b", "c0", path, "netlib/{name}.mps.gz", {name: hashlib.sha256(body).hexdigest()})
         for name, (path, body) in SERVED.items()
     ]
-    monkeypatch.setattr(catalog, "ORIGINS", origins)
+    monkeypatch.setattr(catalog, "origins", lambda: origins)
     monkeypatch.setattr("ipm.cli.datasets.SETS", {"netlib": catalog.SETS["netlib"]})
     state = SimpleNamespace(asked=[], missing_bytes=0, folder=tmp_path / "cache")
     state.files = {
