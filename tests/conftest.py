@@ -18,3 +18,16 @@ def data():
     if not folder:
         pytest.skip("IPM_DATA does not name a folder of public problem sets")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def public(data):
+    """Find the public files that match a pattern, or skip: a user may fetch only some sets."""
+
+    def find(pattern):
+        paths = sorted(data.glob(pattern))
+        if not paths:
+            pytest.skip(f"IPM_DATA has no {pattern}; `ipm datasets fetch` gets it")
+        return paths
+
+    return find

@@ -1,12 +1,11 @@
 import gzip
-import os
-from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 import ipm
+from ipm.lab.datasets.catalog import select
 from ipm.methods import ALGORITHMS
 
 
@@ -97,18 +96,19 @@ def test_limits_callbacks_and_choices():
         ipm.solve(problem, formulation="normal")
 
 
-@pytest.mark.skipif("IPM_DATA" not in os.environ, reason="needs the public problem sets")
-def test_the_public_lcps():
-    paths = sorted(Path(os.environ["IPM_DATA"], "lcp").glob("*.dat.gz"))
-    assert paths
-    for path in paths:
-        words = gzip.decompress(path.read_bytes()).split()
-        size = int(words[0])
-        numbers = np.array(words[6 : 6 + size * (size + 1)], float)
-        M, q = numbers[:-size].reshape(size, size).T, numbers[-size:]
-        problem = ipm.LCP(M, q)
-        result = ipm.solve(problem)
-        if result.status == "infeasible":
-            assert_refuted(problem, result)
-        elif result.status == "optimal" or np.linalg.eigvalsh(M + M.T)[0] > -1e-12 * abs(M).max():
-            assert_solved(problem, result)
+@pytest.mark.parametrize("name", [file.name for file in select(["lcp"])])
+def test_the_public_lcps(public, name):
+    (path,) = public(f"{name}.dat.gz")
+    words = gzip.decompress(path.read_bytes()).split()
+    size = int(words[0])
+    numbers = np.array(words[6 : 6 + size * (size + 1)], float)
+    problem = ipm.LCP(numbers[:-size].reshape(size, size).T, numbers[-size:])
+    result = ipm.solve(problem)
+    if name == "lcp/lcp_Pang_isolated_sol_perturbed":
+        assert_refuted(problem, result)
+    elif name == "lcp/lcp_Pang_isolated_sol":
+        # The one known failure. M is not monotone, and the message must say so.
+        assert result.status == "inaccurate"
+        assert "monotone" in result.message
+    else:
+        assert_solved(problem, result)

@@ -1,6 +1,4 @@
-import os
 from math import inf, sqrt
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -63,6 +61,23 @@ def assert_solves(C, A, b, objective, sense=1, **options):
     assert max(map(abs, result.dimacs)) <= 1e-8
 
 
+def assert_optimality_conditions(problem, result, tolerance):
+    """Primal and dual feasibility and a small gap, computed from X and y alone."""
+    assert result.status == "optimal", result.message
+    C, *A = (
+        [block.toarray() if sp.issparse(block) else block for block in blocks]
+        for blocks in [problem.C, *problem.A]
+    )
+    b, sense = problem.b, -1 if problem.maximize else 1
+    S = [sense * (c - a) for c, a in zip(C, combination(A, result.y), strict=True)]
+    residual = np.linalg.norm([inner(blocks, result.X) for blocks in A] - b)
+    assert max(residual, -least_eigenvalue(result.X)) <= tolerance * (1 + abs(b).max())
+    assert -least_eigenvalue(S) <= tolerance * (1 + max(abs(c).max() for c in C))
+    primal, dual = inner(C, result.X), b @ result.y
+    assert abs(primal - dual) <= tolerance * (1 + abs(primal) + abs(dual))
+    assert result.objective == pytest.approx(primal)
+
+
 @pytest.mark.parametrize("direction", DIRECTIONS)
 @pytest.mark.parametrize("seed", range(6))
 def test_every_kind_of_block(seed, direction):
@@ -108,8 +123,9 @@ def test_many_small_blocks_make_a_sparse_schur_complement():
         [np.eye(2) if j == k else corner if j == k + 1 else None for j in range(count)]
         for k in range(count)
     ]
-    result = ipm.solve(ipm.SDP([np.array([[1, 1], [1, 2]])] * count, A, np.ones(count)))
-    assert result.status == "optimal"
+    problem = ipm.SDP([np.array([[1, 1], [1, 2]])] * count, A, np.ones(count))
+    result = ipm.solve(problem)
+    assert_optimality_conditions(problem, result, 1e-8)
     assert result.kkt.figures["nonzeros"] == 2 * count - 1
 
 
@@ -153,8 +169,9 @@ def test_a_bisection_bound_has_no_interior():
     edges = np.triu(np.random.default_rng(0).random((size, size)) < 0.08, 1) * 1.0
     laplacian = np.diag((edges + edges.T).sum(axis=0)) - edges - edges.T
     A = [[np.ones((size, size))], *([np.diag(unit)] for unit in np.eye(size))]
-    result = ipm.solve(ipm.SDP([laplacian], A, np.r_[0, np.ones(size)]), tolerance=1e-7)
-    assert result.status == "optimal"
+    problem = ipm.SDP([laplacian], A, np.r_[0, np.ones(size)])
+    result = ipm.solve(problem, tolerance=1e-7)
+    assert_optimality_conditions(problem, result, 1e-7)
     assert result.iterations < 25
 
 
@@ -171,7 +188,7 @@ def test_a_duality_gap_is_never_called_optimal():
     [
         ([[[1, 2], [0, 1]]], [[np.eye(2)]], (), r"C\[0\] must be symmetric"),
         ([np.eye(2)], [[np.eye(3)]], (), r"A\[0\]\[0\] has shape \(3, 3\)"),
-        ([np.eye(2)], [[]], (), r"A\[0\] must have one block for each of C"),
+        ([np.eye(2)], [[]], (), r"A\[0\] must have one block for each block of C"),
         ([np.eye(2)], [], (), "one matrix for each entry of b"),
         (np.eye(2), [[np.eye(2)]], (), "C must be a list"),
         ([np.eye(2)], [[np.eye(2)]], [0], "indices of 1-D blocks"),
@@ -191,9 +208,20 @@ def test_the_attributes_give_the_arguments_back():
     assert problem.C[-1] == pytest.approx(C[-1])
 
 
-@pytest.mark.skipif("IPM_DATA" not in os.environ, reason="needs the public problem sets")
+#: SDPLIB's optimal values, which it gives to seven digits.
+SDPLIB = {
+    "truss1": -8.999996,
+    "truss4": -9.009996,
+    "control1": 17.78463,
+    "theta1": 23.0,
+    "mcp100": 226.1574,
+}
+
+
 @pytest.mark.parametrize("direction", DIRECTIONS)
-@pytest.mark.parametrize("name", ["truss1", "truss4", "control1", "theta1", "mcp100"])
-def test_public_problems(name, direction):
-    problem = ipm.read(Path(os.environ["IPM_DATA"], "sdplib", f"{name}.dat-s.gz"))
-    assert ipm.solve(problem, direction=direction, tolerance=1e-7).status == "optimal"
+@pytest.mark.parametrize("name", SDPLIB)
+def test_public_problems(public, name, direction):
+    problem = ipm.read(*public(f"sdplib/{name}.dat-s.gz"))
+    result = ipm.solve(problem, direction=direction, tolerance=1e-7)
+    assert_optimality_conditions(problem, result, 1e-7)
+    assert result.objective == pytest.approx(SDPLIB[name], rel=1e-6)

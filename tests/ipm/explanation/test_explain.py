@@ -165,6 +165,6 @@ def test_an_unfinished_search_keeps_a_conflict(status, monkeypatch, deletion_onl
 
 
 @pytest.mark.parametrize("name", ["woodinfe", "galenet", "itest6", "bgprtr", "forest6"])
-def test_public_problems(data, name):
-    problem = ipm.read(data / "infeasible" / f"{name}.mps.gz")
+def test_public_problems(public, name):
+    problem = ipm.read(*public(f"infeasible/{name}.mps.gz"))
     assert_irreducible(problem, ipm.explain(problem, threads=1))

@@ -8,9 +8,9 @@ highspy = pytest.importorskip("highspy")
 
 
 @pytest.mark.parametrize("pattern", ["netlib/*.mps*", "maros-meszaros/[dgq]*.qps*"])
-def test_public_files_are_read_as_highs_reads_them(data, tmp_path, pattern):
+def test_public_files_are_read_as_highs_reads_them(public, tmp_path, pattern):
     # HiGHS takes the RHS set of dpklo1 for the row of the same name.
-    paths = sorted(path for path in data.glob(pattern) if not path.name.startswith("dpklo1"))
+    paths = [path for path in public(pattern) if not path.name.startswith("dpklo1")]
     assert paths
     for path in paths:
         highs = highspy.Highs()

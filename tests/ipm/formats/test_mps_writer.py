@@ -88,10 +88,8 @@ def test_a_nonconvex_file_can_be_written_but_invalid_data_cannot(path):
 
 
 @pytest.mark.parametrize("pattern", ["netlib/[ab]*.mps*", "maros-meszaros/[dgh]*.qps*"])
-def test_public_files_read_back_exactly(data, path, pattern):
-    sources = sorted(data.glob(pattern))
-    assert sources
-    for source in sources:
+def test_public_files_read_back_exactly(public, path, pattern):
+    for source in public(pattern):
         ipm.write(problem := ipm.read(source), path)
         assert_same(ipm.read(path), problem)
 
