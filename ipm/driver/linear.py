@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ipm.driver import finish
 from ipm.driver.feasibility import diagnose
+from ipm.driver.finite_termination import noting_partition
 from ipm.driver.linear_attempts import run_attempts
 from ipm.driver.monitor import Monitor
 from ipm.driver.outcome import Outcome
@@ -27,15 +27,16 @@ def solve(monitor: Monitor, verifier: ProgramVerifier, start: Any) -> Outcome:
     point = None if start is None or isinstance(start, Basis) else checked_start(start, *shape)
     _ = monitor.settings.pairs  # an impossible choice is an error even if presolve leaves nothing
     seeks_partition = is_lp and options.finite_termination
+    seeks_vertex = is_lp and (options.crossover or basis is not None)
+    if seeks_vertex:
+        from ipm.driver import crossover  # most solves never load the simplex method
 
-    outcome = verifier.check_bounds()
-    if outcome is None and is_lp and basis:
-        outcome = finish.from_basis(monitor, verifier, basis)
-    if outcome:
+    if outcome := verifier.check_bounds():
+        return outcome
+    if seeks_vertex and basis and (outcome := crossover.from_basis(monitor, verifier, basis)):
         return outcome
     outcome = run_attempts(monitor, verifier, point, seeks_partition=seeks_partition)
     outcome = diagnose(monitor, verifier, outcome)
-    solved = outcome.status in (Status.OPTIMAL, Status.INACCURATE)
-    if solved and is_lp and (options.crossover or basis):
-        outcome = finish.cross_over(monitor, verifier, outcome)
-    return finish.noting_partition(outcome, verifier) if seeks_partition else outcome
+    if seeks_vertex and outcome.status in (Status.OPTIMAL, Status.INACCURATE):
+        outcome = crossover.cross_over(monitor, verifier, outcome)
+    return noting_partition(outcome, verifier) if seeks_partition else outcome

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 from itertools import groupby
 
 import kkt
-from ipm.driver import finish, retries
+from ipm.driver import retries
+from ipm.driver.finite_termination import iterate_to_face
 from ipm.driver.iterate import iterate
 from ipm.driver.monitor import Monitor
 from ipm.driver.outcome import Failure, Outcome
@@ -89,7 +90,7 @@ def on_one_form(
             plain = LinearModel(form, system)
             model = HomogeneousModel(plain) if attempt.embedded else plain
             check = LinearCheck(verifier, reduction, plain, attempt.warm)
-            follow = finish.iterate_to_face if seeks_partition else iterate
+            follow = iterate_to_face if seeks_partition else iterate
             if outcome := follow(monitor, attempt, model, check, point):
                 return outcome
     return None

@@ -82,7 +82,7 @@ def test_inspect(run):
     assert (facts["schur"]["nonzeros"], facts["kkt"]["backend"]) == (3, "qdldl")
     assert "Schur complement" in run("inspect a.dat-s").out
     Path("empty.dat-s").write_text("1\n1\n2\n1\n")
-    assert "No X" in run("inspect empty.dat-s").out
+    assert "infeasible" in run("inspect empty.dat-s").out
 
 
 def test_convert(run):

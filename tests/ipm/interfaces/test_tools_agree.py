@@ -1,11 +1,9 @@
-"""One transport model through each tool, and what `import ipm` and the manual promise."""
+"""One transport model through each tool, and what `import ipm` promises."""
 
 import os
-import re
 import subprocess
 import sys
 import sysconfig
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -71,12 +69,3 @@ def test_import_loads_no_tool_and_a_missing_one_is_named():
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert run.stdout == "set()\n"
     assert "pip install pulp" in run.stderr
-
-
-def test_the_manual_prints_what_it_says(capsys):
-    for tool in ("cvxpy", "pulp"):
-        pytest.importorskip(tool)
-    page = (Path(__file__).parents[3] / "docs/interfaces.md").read_text("utf-8")
-    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", page)

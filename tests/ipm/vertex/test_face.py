@@ -5,7 +5,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import ipm
 from ipm.checks.partition import strictly_complementary
 from ipm.cli.program import main
-from ipm.driver import finish
+from ipm.driver import finite_termination
 from tests.problems import assert_optimal, assert_outcome, integer_lp, planted_lp, status_by_highs
 
 inf = np.inf
@@ -104,13 +104,13 @@ def test_with_a_start_and_with_crossover():
 
 
 def test_a_failed_try_is_followed_by_another(monkeypatch):
-    first, project, tries = ipm.solve(EDGE, finite_termination=True), finish.project, []
+    first, project, tries = ipm.solve(EDGE, finite_termination=True), finite_termination.project, []
 
     def fail_once(*arguments):
         tries.append(arguments)
         return project(*arguments) if len(tries) > 1 else None
 
-    monkeypatch.setattr(finish, "project", fail_once)
+    monkeypatch.setattr(finite_termination, "project", fail_once)
     result = ipm.solve(EDGE, finite_termination=True)
     assert result.iterations > first.iterations
     assert_exact(EDGE, result)
@@ -119,7 +119,7 @@ def test_a_failed_try_is_followed_by_another(monkeypatch):
 @pytest.mark.parametrize("limited", [False, True])
 def test_failure_keeps_the_ordinary_answer_without_a_restart(monkeypatch, limited):
     limit = ipm.solve(EDGE, presolve=False).iterations if limited else "auto"
-    monkeypatch.setattr(finish, "guess_active", lambda form, point: point.s < 0)
+    monkeypatch.setattr(finite_termination, "guess_active", lambda form, point: point.s < 0)
     result = ipm.solve(EDGE, finite_termination=True, max_iterations=limit)
     assert_optimal(EDGE, result, 1)
     assert result.partition is None and "found no partition" in result.message

@@ -1,4 +1,4 @@
-"""Exact answers to an LP: a vertex by crossover or from a basis, and finite termination."""
+"""Go on past an LP's optimal iterate, until one projects exactly on to the optimal face."""
 
 from __future__ import annotations
 
@@ -15,45 +15,8 @@ from ipm.driver.retries import Attempt
 from ipm.driver.verify import IterateCheck, LinearCheck, ProgramVerifier
 from ipm.models.model import Model
 from ipm.models.point import Point
-from ipm.problems.basis import Basis
 from ipm.result import Status
-from ipm.vertex._simplex import Stuck
 from ipm.vertex.face import guess_active, partition_of, project
-from ipm.vertex.simplex import Simplex
-
-
-def from_basis(monitor: Monitor, verifier: ProgramVerifier, basis: Basis) -> Outcome | None:
-    """Simplex steps from the user's basis. None if the interior-point method is needed."""
-    with monitor.phase("simplex"):
-        simplex = Simplex(verifier.problem, monitor.check_time)
-        simplex.tableau.pivot_limit = len(basis.rows) + constants.EXTRA_PIVOTS
-        try:
-            simplex.load(basis)
-            return verifier.check(simplex.optimal_vertex(verifier.tolerance))
-        except Stuck:
-            return None
-        finally:
-            monitor.pivots += simplex.tableau.pivots
-
-
-def cross_over(monitor: Monitor, verifier: ProgramVerifier, outcome: Outcome) -> Outcome:
-    """If crossover fails, the interior answer stands."""
-    with monitor.phase("crossover"):
-        simplex, interior = Simplex(verifier.problem, monitor.check_time), verifier.best
-        try:
-            simplex.cross_over(interior)
-            vertex = simplex.optimal_vertex(verifier.tolerance)
-            verifier.adopt(vertex._replace(partition=interior.partition))
-            return verifier.verdict() or outcome
-        except Stuck as stuck:
-            cause = str(stuck)
-        except TimeLimit:
-            cause = "the time limit was reached"
-        except MemoryError:
-            cause = "the memory ran out"
-        finally:
-            monitor.pivots += simplex.tableau.pivots
-    return outcome.noting(Note.NO_VERTEX, cause) if outcome.status == Status.OPTIMAL else outcome
 
 
 def iterate_to_face(
