@@ -69,7 +69,7 @@ def test_a_changed_problem_is_solved_by_pivots_alone(seed):
 
 
 def test_too_many_pivots_fall_back_to_interior_points(monkeypatch):
-    monkeypatch.setattr("ipm.constants.EXTRA_PIVOTS", 2)
+    monkeypatch.setattr("ipm.constants.EXTRA_PIVOTS", -18)  # two pivots for the 20 rows
     problem, objective = planted_lp(3, 20, 30)
     result = ipm.solve(problem, start=ipm.Basis([], []))
     assert_optimal(problem, result, objective)
