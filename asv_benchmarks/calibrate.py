@@ -21,6 +21,7 @@ import ipm
 import kkt
 import linsolve
 from ipm.models.standard_form import StandardForm
+from ipm.scaling.units import find_units
 from kkt import costs
 from kkt.capabilities import possible_pairs
 from kkt.prediction import work
@@ -52,7 +53,8 @@ def matrices(files: list[str]) -> Iterator[tuple[str, sp.csc_array]]:
         shape = rows, 2 * rows
         yield f"random {rows}", sp.random_array(shape, density=3 / rows, format="csc", rng=rng)
     for file in files:
-        yield Path(file).name, StandardForm(ipm.read(file)).A
+        problem = ipm.read(file)
+        yield Path(file).name, StandardForm(problem, find_units(problem)).A
 
 
 def measure_backend(

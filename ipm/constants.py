@@ -46,6 +46,11 @@ FACE_RETRY = 0.5
 
 #: Geometric passes, and passes in the 2-norm. The former spread Q's diagonal, so a QP gets fewer.
 LINEAR_PASSES, QUADRATIC_PASSES = (3, 1), (1, 2)
+NORM_PASSES = 3
+LS_NORM = 2
+LEAST_SQUARES_STEPS, LEAST_SQUARES_ACCURACY = 60, 1e-2
+WIDE_RANGE = 1e6
+CANDIDATES = "norm+least-squares"
 #: A bound this large probably stands for infinity, and says nothing of the size of x.
 IDLE_BOUND = 0.5e9
 

@@ -19,7 +19,8 @@ PACKAGES = "linsolve", "kkt", "ipm"
 LAYERS = """
     linsolve kkt
     ipm.errors ipm.constants ipm.extras ipm.terminal ipm._sparse ipm.compressed
-    ipm.problems ipm.result ipm.log ipm.checks ipm.formats ipm.presolve ipm.models ipm.methods
+    ipm.problems ipm.scaling ipm.result ipm.log ipm.checks ipm.formats ipm.presolve ipm.models
+    ipm.methods
     ipm.options ipm.vertex ipm.driver ipm.explanation ipm.interfaces
     ipm ipm.lab ipm.cli ipm.__main__
 """.split()  # noqa: SIM905

@@ -11,6 +11,7 @@ from ipm.problems import Program
 from ipm.problems.basis import Basis
 from ipm.problems.partition import Partition
 from ipm.result import Residuals
+from ipm.scaling.units import Units, find_units
 from linsolve.arrays import Floats, Mask, largest
 
 #: A row's bound is far off at this multiple of the size of its terms.
@@ -32,24 +33,31 @@ class Answer(NamedTuple):
 
 
 def assess(
-    problem: Program, x: Floats, y: Floats, tolerance: float, inactive: Mask | bool = False
+    problem: Program,
+    x: Floats,
+    y: Floats,
+    tolerance: float,
+    inactive: Mask | bool = False,
+    units: Units | None = None,
 ) -> Answer:
     """Complete x and y to an answer, and take the three measures of exactly what is returned.
 
-    The `inactive` columns get a reduced cost of exactly 0.
+    The `inactive` columns get a reduced cost of exactly 0. `units` save finding them again.
     """
+    floors = (units or find_units(problem)).floors()
     sense = -1.0 if problem.maximize else 1.0
     x = np.minimum(np.maximum(x, problem.lower), problem.upper)
     activity, row_sizes = product(problem.A, x)
+    row_sizes += floors.rows
     inside = np.minimum(np.maximum(activity, problem.row_lower), problem.row_upper)
     violation = activity - inside
 
     row_distance = np.abs(inside - np.where(sense * y > 0, problem.row_lower, problem.row_upper))
-    idle = row_distance > FAR_ROW * (1 + row_sizes)
+    idle = row_distance > FAR_ROW * row_sizes
     y, row_distance[idle] = np.where(idle, 0.0, y), 0.0
 
     priced, column_sizes = transposed_product(problem.A, y)
-    column_sizes += 1 + np.abs(problem.c)
+    column_sizes += floors.costs + np.abs(problem.c)
     reduced_costs = problem.c - priced
     objective = float(problem.c @ x) + problem.offset
     if problem.Q is not None:
@@ -66,8 +74,9 @@ def assess(
 
     slackness = np.abs(y) @ row_distance + np.abs(z) @ distance
     residuals = Residuals(
-        primal=largest(violation / (1 + row_sizes)),
+        primal=largest(violation / row_sizes),
         dual=largest(residual / column_sizes),
-        gap=float(slackness + abs(y @ violation) + abs(x @ residual)) / (1 + abs(objective)),
+        gap=float(slackness + abs(y @ violation) + abs(x @ residual))
+        / (floors.objective + abs(objective)),
     )
     return Answer(x, y, z, objective, residuals)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipm.checks.rays import is_proof
+from ipm.checks.rays import Violations, is_proof
 from ipm.problems.sdp import SDP, Integers
 from ipm.result import Residuals
 from linsolve.arrays import Floats, largest
@@ -86,7 +86,8 @@ class Operator:
         """The weights with maximum norm 1, if bᵀy > 0 and -Σ y[k] A[k] ⪰ 0."""
         y = weights / largest(weights)
         slack = self.combination(0.0, -y)
-        proved = is_proof(self.problem.b * y, self.outside(slack, True), largest(slack), tolerance)
+        left = Violations(*np.array([[self.outside(slack, True)], [largest(slack)], [1.0]]))
+        proved = is_proof(self.problem.b * y, 1.0, left, tolerance)
         return y if proved else None
 
     def improvement_proof(self, direction: Floats, tolerance: float) -> list[Floats] | None:
@@ -95,7 +96,8 @@ class Operator:
         terms = self.terms(D)
         violation = max(largest(self.products(terms)[1]), self.outside(D, dual=False))
         size = largest(self.products(np.abs(terms))[1])
-        proved = is_proof(-self.sense * terms[self.matrix == 0], violation, size, tolerance)
+        left = Violations(*np.array([[violation], [max(size, 1.0)], [1.0]]))
+        proved = is_proof(-self.sense * terms[self.matrix == 0], 1.0, left, tolerance)
         return self.split(D) if proved else None
 
 

@@ -15,7 +15,7 @@ from ipm.vertex.simplex import Simplex
 def from_basis(monitor: Monitor, verifier: ProgramVerifier, basis: Basis) -> Outcome | None:
     """Simplex steps from the user's basis. None if the interior-point method is needed."""
     with monitor.phase("simplex"):
-        simplex = Simplex(verifier.problem, monitor.check_time)
+        simplex = Simplex(verifier.problem, verifier.units, monitor.check_time)
         simplex.tableau.pivot_limit = len(basis.rows) + constants.EXTRA_PIVOTS
         try:
             simplex.load(basis)
@@ -29,7 +29,10 @@ def from_basis(monitor: Monitor, verifier: ProgramVerifier, basis: Basis) -> Out
 def cross_over(monitor: Monitor, verifier: ProgramVerifier, outcome: Outcome) -> Outcome:
     """If crossover fails, the interior answer stands."""
     with monitor.phase("crossover"):
-        simplex, interior = Simplex(verifier.problem, monitor.check_time), verifier.best
+        simplex, interior = (
+            Simplex(verifier.problem, verifier.units, monitor.check_time),
+            verifier.best,
+        )
         try:
             simplex.cross_over(interior)
             vertex = simplex.optimal_vertex(verifier.tolerance)

@@ -55,7 +55,7 @@ class FaceCheck(IterateCheck[Answer]):
         if face := project(model.form, model.system, point, active):
             (x, y), partition = model.form.restore(face), partition_of(model.form, active)
             if exact := strictly_complementary(
-                verifier.problem, x, y, partition, verifier.tolerance
+                verifier.problem, x, y, partition, verifier.tolerance, verifier.units
             ):
                 verifier.adopt(exact)
                 return verifier.verdict()

@@ -21,6 +21,7 @@ from ipm.options.resolved import keeps_start
 from ipm.presolve.chain import Reduction, simplify
 from ipm.problems import Program
 from ipm.problems.start import Start
+from ipm.scaling.units import find_units
 
 
 def run_attempts(
@@ -32,7 +33,7 @@ def run_attempts(
 ) -> Outcome | None:
     """None if every attempt fails."""
     options = monitor.options
-    reduced = whole = Reduction(verifier.problem._uncrossed())
+    reduced = whole = Reduction(verifier.problem._uncrossed(), verifier.units)
     if options.presolve and not seeks_partition:  # postsolve would blur the partition
         with monitor.phase("presolve"):
             reduced, outcome = presolved(whole.problem, verifier, monitor.check_time)
@@ -57,10 +58,18 @@ def presolved(
     problem: Program, verifier: ProgramVerifier, check_time: Callable[[], None]
 ) -> tuple[Reduction, Outcome | None]:
     """The reduced problem, and the outcome if presolve has found a certificate."""
-    reduction, weights, direction = simplify(problem, verifier.tolerance, check_time)
+    reduction, weights, direction = simplify(
+        problem, verifier.units, verifier.tolerance, check_time
+    )
     if weights is not None:
         return reduction, verifier.check_weights(weights)
     return reduction, None if direction is None else verifier.check_direction(direction)
+
+
+def standard_form(reduction: Reduction, scaling: str) -> StandardForm:
+    problem, units = reduction.problem, reduction.units
+    own = units if scaling == "auto" and not reduction.steps else find_units(problem, scaling)
+    return StandardForm(problem, own, units.floors())
 
 
 def on_one_form(
@@ -73,7 +82,7 @@ def on_one_form(
 ) -> Outcome | None:
     monitor.check_time()
     with monitor.phase("scale"):
-        form = StandardForm(reduction.problem)
+        form = standard_form(reduction, monitor.options.scaling)
     with monitor.phase("analyse"):
         loan = monitor.cache.lend(form, monitor.settings, monitor.check_time)
     with loan as system:

@@ -12,7 +12,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from ipm.checks.optimality import Answer, assess
-from ipm.checks.rays import improvement_proof, infeasibility_proof
+from ipm.checks.rays import crossing, improvement_proof, infeasibility_proof
 from ipm.constants import Tolerances
 from ipm.driver.outcome import Note, Outcome
 from ipm.models.given_start import violation
@@ -21,6 +21,7 @@ from ipm.models.point import Point
 from ipm.presolve.chain import Reduction
 from ipm.problems import Program
 from ipm.result import Residuals, Status
+from ipm.scaling.units import Units, find_units
 from linsolve.arrays import Floats
 
 
@@ -82,34 +83,34 @@ class IterateCheck(Generic[A]):
 class ProgramVerifier(Verifier[Answer]):
     """For an LP or QP. It also decides `infeasible`, and the ray's half of `unbounded`."""
 
-    def __init__(self, problem: Program, tolerance: float) -> None:
+    def __init__(self, problem: Program, tolerance: float, units: Units | None = None) -> None:
         super().__init__(tolerance, lambda: self.assess(np.zeros(len(problem.c))))
-        self.problem = problem
+        self.problem, self.units = problem, units or find_units(problem)
         self.has_objective = problem.Q is not None or bool(problem.c.any())
         #: Whether a direction has been checked, which suggests that an improving ray exists.
         self.saw_direction = False
 
     def assess(self, x: Floats, y: Floats | None = None) -> Answer:
         y = np.zeros(self.problem.A.shape[0]) if y is None else y
-        return assess(self.problem, x, y, self.tolerance)
+        return assess(self.problem, x, y, self.tolerance, units=self.units)
 
     def check_weights(self, weights: Floats) -> Outcome | None:
-        ray = infeasibility_proof(self.problem, weights, self.tolerance)
+        ray = infeasibility_proof(self.problem, weights, self.tolerance, self.units)
         return None if ray is None else Outcome(Status.INFEASIBLE, ray).noting(Note.EXPLAIN)
 
     def check_direction(self, direction: Floats) -> Outcome | None:
         """`feasibility.diagnose` must still find a feasible point."""
         self.saw_direction = True
-        ray = improvement_proof(self.problem, direction, self.tolerance)
+        ray = improvement_proof(self.problem, direction, self.tolerance, self.units)
         return None if ray is None else Outcome(Status.UNBOUNDED, ray).noting(Note.MISSING_BOUND)
 
     def check_bounds(self) -> Outcome | None:
-        problem = self.problem
-        for kind, lower, upper, name in (
-            ("column", problem.lower, problem.upper, problem.column_name),
-            ("row", problem.row_lower, problem.row_upper, problem.row_name),
+        problem, units = self.problem, self.units
+        for kind, lower, upper, unit, name in (
+            ("column", problem.lower, problem.upper, units.columns, problem.column_name),
+            ("row", problem.row_lower, problem.row_upper, units.rows, problem.row_name),
         ):
-            crossed = lower - upper > self.tolerance * (1 + np.abs(lower) + np.abs(upper))
+            crossed = crossing(lower, upper, unit) > self.tolerance
             if crossed.any():
                 k = int(crossed.argmax())
                 facts = lower[k], kind, name(k), upper[k]

@@ -28,7 +28,7 @@ cdef class Conditions:
     def __init__(self, form):
         self.m, self.n = form.A.shape
         self.start, self.row, self.value = form.A.indptr, form.A.indices, form.A.data
-        self.b, self.c, self.unit = form.b, form.c, form.equation_units
+        self.b, self.c, self.unit = form.b, form.c, form.equation_floors
         self.column, self.sign, self.bound = form.bounds
         self.pairs = self.column.shape[0]
         self.residual = self.residuals = np.empty(self.n + self.m + self.pairs)

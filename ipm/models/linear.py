@@ -43,7 +43,7 @@ class LinearModel(Model):
         form, self._costs = self.form, (cost, dual_cost)
         cost, dual_cost = cost + curvature / 2, dual_cost - curvature / 2
         objective, unit = form.objective(cost), abs(form.objective_unit)
-        gap = unit * (products + residual_gap) / (1 + abs(objective))
+        gap = unit * (products + residual_gap) / (form.floors.objective + abs(objective))
         self._gap = products + residual_gap if products else NO_BARRIER * (1 + abs(cost))
         mu = unit * products / max(self.shape.pairs, 1)
         self._measures = Measures(objective, form.objective(dual_cost), primal, dual, gap, mu)

@@ -30,11 +30,12 @@ from ipm.models.linear import LinearModel
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
 from ipm.models.point import Point, Shape, Steps
-from ipm.models.standard_form import StandardForm, Units
+from ipm.models.standard_form import StandardForm
 from ipm.models.system import ChangingSystem
 from ipm.problems import Program
 from ipm.problems.convexity import ROUNDING, is_semidefinite
 from ipm.problems.evaluation import CANCELLATION, Evaluation, Functions, NotFinite
+from ipm.scaling.units import Units, find_units
 from linsolve.arrays import Floats
 
 
@@ -58,7 +59,7 @@ class NonlinearModel(Model):
         ends = polyhedron.lower, polyhedron.upper
         self._inside = np.nextafter(*ends), np.nextafter(*ends[::-1])
         self.curvature = H = functions.curvature(first.x, np.ones(len(first.g)))
-        self.form = self._form(first, StandardForm(self._program(first)._replace(Q=H)).units)
+        self.form = self._form(first, find_units(self._program(first)._replace(Q=H)))
         system.take(self.form, self.form.scaled_square(H))
         self.correctors = system.correctors
         self._search: LineSearch | None = None
@@ -164,7 +165,7 @@ class NonlinearModel(Model):
         """The slack of each tangent stands for g itself."""
         form = StandardForm(self._program(at), units)
         if count := len(at.g):
-            form.b[-count:] = (at.J @ (at.x * self._moves) - at.g) * form.equation_units[-count:]
+            form.b[-count:] = (at.J @ (at.x * self._moves) - at.g) / units.rows[-count:]
         return form
 
 

@@ -11,11 +11,10 @@ import scipy.sparse as sp
 import kkt
 from ipm._sparse import product
 from ipm.compressed import trusted
-from ipm.constants import IDLE_BOUND
-from ipm.models._scaling import scaled_values
 from ipm.models.point import Point
-from ipm.models.scaling import matrix_scales, typical_size
 from ipm.problems import Program
+from ipm.scaling._scales import scaled_values
+from ipm.scaling.units import Floors, Units
 from linsolve.arrays import Floats, Indices
 
 
@@ -27,49 +26,42 @@ class Bounds(NamedTuple):
     values: Floats
 
 
-class Units(NamedTuple):
-    rows: Floats
-    columns: Floats
-    primal: float
-    dual: float
-
-
 class StandardForm:
     """min ½xᵀQx + cᵀx with Ax = b and lower <= x <= upper.
 
     Fixed columns and rows without bounds are left out. An inequality gets a slack column that
-    holds its activity and carries its bounds; the slacks come last. `units` are another form's, to
-    be used again.
+    holds its activity and carries its bounds; the slacks come last. Everything is measured in
+    `units`. The residuals are relative to `floors`, which are those of the final check.
     """
 
-    def __init__(self, problem: Program, units: Units | None = None) -> None:
-        self.problem = problem
+    def __init__(self, problem: Program, units: Units, floors: Floors | None = None) -> None:
+        self.problem, self.units, self.floors = problem, units, floors or units.floors()
         A, cost, activity = self._drop_fixed_columns_and_free_rows()
         Q = problem.Q if problem.Q is not None and problem.Q.nnz else None
-        row_scale, column_scale = units[:2] if units else matrix_scales(A, Q is not None)
+        row_scale, self._x_units = 1 / units.rows[self.rows], units.columns[self.columns]
+        #: Negative for a maximum.
+        self.objective_unit = -units.objective if problem.maximize else units.objective
+        self._y_units = row_scale * self.objective_unit
         row_lower = (problem.row_lower - activity)[self.rows] * row_scale
         row_upper = (problem.row_upper - activity)[self.rows] * row_scale
         equation = row_lower == row_upper
-        self.slack_rows = slack_rows = np.flatnonzero(~equation).astype(np.int32)
-        self.A = scaled_with_slacks(A, row_scale, column_scale, slack_rows)
-        b = np.where(equation, row_lower, 0.0)
-        c = np.concatenate((cost[self.columns] * column_scale, np.zeros(len(slack_rows))))
-        lower = np.concatenate((problem.lower[self.columns] / column_scale, row_lower[slack_rows]))
-        upper = np.concatenate((problem.upper[self.columns] / column_scale, row_upper[slack_rows]))
-
-        if units is None:
-            sizes = self._typical_sizes(row_scale, column_scale, b, c, lower, upper)
-            units = Units(row_scale, column_scale, *sizes)
-        _, _, primal_unit, dual_unit = self.units = units
+        self.slack_rows = slacks = np.flatnonzero(~equation).astype(np.int32)
+        self.A = scaled_with_slacks(A, row_scale, self._x_units, slacks)
+        self.b = np.where(equation, row_lower, 0.0)
+        self.c = np.zeros(self.A.shape[1])
+        self.c[: A.shape[1]] = cost[self.columns] * self._x_units / self.objective_unit
+        lower = np.concatenate((problem.lower[self.columns] / self._x_units, row_lower[slacks]))
+        upper = np.concatenate((problem.upper[self.columns] / self._x_units, row_upper[slacks]))
+        self.lower, self.upper = lower, upper
         self.Q = None if Q is None else self.scaled_square(Q)
-        self.b, self.c = b / primal_unit, c / dual_unit
-        self.lower, self.upper = lower / primal_unit, upper / primal_unit
-        self.objective_unit = primal_unit * dual_unit
-        self._x_units, self._y_units = column_scale * primal_unit, row_scale * dual_unit
-        #: What the user's 1 has become in each dual and each primal equation.
-        self.equation_units = np.concatenate((column_scale, 1 / row_scale[slack_rows], row_scale))
-        self.equation_units[: len(c)] /= abs(dual_unit)
-        self.equation_units[len(c) :] /= primal_unit
+        #: The floor of each dual and each primal equation, in this form's units.
+        self.equation_floors = np.concatenate(
+            (
+                self.floors.costs[self.columns] * self._x_units / units.objective,
+                np.minimum(1 / np.abs(self._y_units[slacks]), 1.0),
+                self.floors.rows[self.rows] * row_scale,
+            )
+        )
 
         has_lower, has_upper = lower > -np.inf, upper < np.inf
         below, above = np.flatnonzero(has_lower), np.flatnonzero(has_upper)
@@ -99,24 +91,6 @@ class StandardForm:
             A = A[self.rows]
         return A, cost, activity
 
-    def _typical_sizes(
-        self,
-        row_scale: Floats,
-        column_scale: Floats,
-        b: Floats,
-        c: Floats,
-        lower: Floats,
-        upper: Floats,
-    ) -> tuple[float, float]:
-        """The likely size of x, and that of the gradient, which is negated for a maximum."""
-        scales = np.concatenate((1 / column_scale, row_scale[self.slack_rows]))
-        likely = lower[lower > -IDLE_BOUND * scales], upper[upper < IDLE_BOUND * scales]
-        primal, gradient = typical_size(np.concatenate((b, *likely))), c
-        if self.problem.Q is not None:
-            curvature = self.problem.Q.diagonal()[self.columns] * column_scale**2
-            gradient = np.concatenate((c, primal * curvature))
-        return primal, typical_size(gradient) * (-1 if self.problem.maximize else 1)
-
     def analyse(
         self, settings: kkt.Settings, check_time: Callable[[], None]
     ) -> kkt.NewtonSystem[kkt.Diagonals]:
@@ -133,10 +107,10 @@ class StandardForm:
 
     def scaled_square(self, Q: sp.csc_array) -> sp.csc_array:
         """This form's Q for the problem's own, with empty rows and columns for the slacks."""
-        _, scale, primal_unit, dual_unit = self.units
+        scale = self._x_units
         if len(scale) < Q.shape[0]:
             Q = Q[:, self.columns][self.columns]
-        size, values = self.A.shape[1], scaled_values(Q, scale * (primal_unit / dual_unit), scale)
+        size, values = self.A.shape[1], scaled_values(Q, scale / self.objective_unit, scale)
         indptr = np.concatenate((Q.indptr, np.full(size - len(scale), Q.nnz)), dtype=np.int32)
         return trusted(values, Q.indices, indptr, (size, size))
 

@@ -26,6 +26,7 @@ from ipm.options.domains import (
     Pluggable,
     nearest,
 )
+from ipm.scaling.units import METHODS as SCALINGS
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,12 @@ class OptionFields:
         "ipm", inf, Number(0), "Stop after this many seconds; inf is no limit."
     )
     presolve: bool = option("ipm", True, Boolean(), "Simplify the problem before iterating.")
+    scaling: str = option(
+        "ipm",
+        "auto",
+        AutoOr(Name(lambda: ("none", *SCALINGS))),
+        "How the rows and columns of an LP or QP are scaled for the iterations.",
+    )
     crossover: bool = option(
         "ipm", False, Boolean(), "Move an LP's solution to an optimal vertex, and return its basis."
     )

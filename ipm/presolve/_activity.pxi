@@ -26,7 +26,7 @@ cdef struct Locks:  # the rows that can stop a column from falling or rising, co
 
 cdef inline void accumulate(Sum* sum, double coefficient, double bound, int sign) noexcept:
     cdef double term, total, absorbed
-    if fabs(bound) >= FAR:
+    if isinf(bound):
         sum.unbounded += sign
     elif bound != 0:
         term = sign * coefficient * bound
@@ -45,7 +45,7 @@ cdef inline void count_term(Activity* activity, double a, Interval bounds, int s
 cdef void recount(Workspace w, int j) noexcept:
     """Update the activities of a column's rows after its bounds have changed."""
     cdef Line* column = &w.columns[j]
-    cdef Interval bounds = Interval(column.lower, column.upper)
+    cdef Interval bounds = near_bounds(column)
     cdef Entry entry
     if column.counted.lower == bounds.lower and column.counted.upper == bounds.upper:
         return
@@ -84,10 +84,10 @@ cdef Reach row_reach(Workspace w, int i) noexcept:
         term = scaled(column.lower, column.upper, entry.value)
         least, least_size = least + term.lower, least_size + fabs(term.lower)
         most, most_size = most + term.upper, most_size + fabs(term.upper)
-        largest = max(largest, fabs(entry.value))
+        largest = max(largest, fabs(entry.value) * min(column.unit, 1))
         if column.size == 1:
             enqueue(&w.column_queue, entry.index)
-    largest = min(largest, 1)
+    largest = min(largest, w.rows[i].unit, 1)
     return Reach(
         least,
         most,

@@ -21,7 +21,7 @@ cdef int report_infeasible(
 ) except -1:
     """Try a Farkas certificate from one or two weighted rows that are violated by `conflict`."""
     cdef Entry entry
-    if not worth_proving(w, conflict):
+    if not worth_proving(w, conflict / min(w.rows[i].unit, 1)):
         return 0
     weights = np.zeros(w.m)
     cdef double[::1] y = weights, z = np.zeros(w.n)
@@ -43,7 +43,7 @@ cdef int report_unbounded(
     Workspace w, double gain, int j, double move, int other=-1, double other_move=0
 ) except -1:
     """Try an improving ray: an unblocked move of one or two columns that gains `gain`."""
-    if not worth_proving(w, gain):
+    if not worth_proving(w, gain / fabs(move) / min(w.objective_unit / w.columns[j].unit, 1)):
         return 0
     direction = np.zeros(w.n)
     direction[j] = move

@@ -2,7 +2,7 @@
 
 # Numbers that differ by this share of their size are taken as equal.
 cdef double ROUNDING = 1e-12
-# A bound of this size is probably inactive. No variable is put there unless the optimum needs it.
+# A bound of this many units is probably inactive. No variable is put there unless the optimum needs it.
 cdef double FAR = 1e8
 # As in `LP`, a bound of this size is infinite.
 cdef double INFINITE_BOUND = 1e20

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ipm.problems import Program
+from ipm.scaling.units import Units
 from linsolve.arrays import Floats
 
 _Indices = NDArray[np.intc]
@@ -21,6 +22,7 @@ class Workspace:
     def __init__(
         self,
         problem: Program,
+        units: Units,
         sense: float,
         tolerance: float,
         check_time: Callable[[], None],

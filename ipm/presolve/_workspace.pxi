@@ -14,7 +14,8 @@ cdef struct Line:  # a row or a column
     int size, capacity
     double lower, upper
     double cost
-    Interval counted  # the bounds that the rows' activities hold: never tighter than the real ones
+    double unit  # its natural size, against which every threshold is measured
+    Interval counted  # the near bounds that the rows' activities hold: never tighter than the real ones
     int changes
     char alive, queued, owns_entries
     char curved  # a column with entries in Q, whose slope is not just its cost
@@ -39,7 +40,7 @@ cdef class Workspace:
     cdef Curvature curvature  # None for an LP
     cdef Queue row_queue, column_queue
     cdef Py_ssize_t nonzeros, work, search_budget
-    cdef double tolerance
+    cdef double tolerance, objective_unit
     cdef int failed_proofs
     cdef object check_time, proves_infeasible, proves_unbounded
     cdef readonly Tape tape
@@ -47,17 +48,17 @@ cdef class Workspace:
     cdef readonly dict counts
     cdef readonly object weights, direction
 
-    def __cinit__(self, problem, sense, tolerance, check_time, proves_infeasible, proves_unbounded):
+    def __cinit__(self, problem, units, sense, tolerance, check_time, proves_infeasible, proves_unbounded):
         self.m, self.n = problem.A.shape
         self.tolerance, self.check_time, self.counts = tolerance, check_time, {}
         self.proves_infeasible, self.proves_unbounded = proves_infeasible, proves_unbounded
-        self.tape = Tape()
+        self.objective_unit, self.tape = units.objective, Tape()
         self.tape.m, self.tape.n = self.m, self.n
         self.rows = <Line*> zeroed(self.m, sizeof(Line))
         self.columns = <Line*> zeroed(self.n, sizeof(Line))
         self.activities = <Activity*> zeroed(self.m, sizeof(Activity))
-        open_lines(&self.row_queue, self.rows, problem.row_lower, problem.row_upper)
-        open_lines(&self.column_queue, self.columns, problem.lower, problem.upper)
+        open_lines(&self.row_queue, self.rows, problem.row_lower, problem.row_upper, units.rows)
+        open_lines(&self.column_queue, self.columns, problem.lower, problem.upper, units.columns)
         load_matrix(self, problem.A.indptr, problem.A.indices, problem.A.data, sense * problem.c)
         if problem.Q is not None:
             self.curvature = load_curvature(self.columns, problem.Q, sense)
@@ -73,16 +74,27 @@ cdef class Workspace:
 
 
 cdef int open_lines(
-    Queue* queue, Line* lines, const double[::1] lower, const double[::1] upper
+    Queue* queue, Line* lines, const double[::1] lower, const double[::1] upper, const double[::1] unit
 ) except -1:
     cdef int k
     queue.lines, queue.capacity, queue.has_deferred = lines, lower.shape[0], True
     queue.ring = <int*> zeroed(queue.capacity, sizeof(int))
     for k in range(queue.capacity):
-        lines[k].lower, lines[k].upper = lower[k], upper[k]
-        lines[k].counted = Interval(lower[k], upper[k])
+        lines[k].lower, lines[k].upper, lines[k].unit = lower[k], upper[k], unit[k]
+        lines[k].counted = near_bounds(&lines[k])
         lines[k].alive, lines[k].changes = True, 1
     return 0
+
+
+cdef inline bint is_near(const Line* line, double bound) noexcept:
+    return fabs(bound) < FAR * line.unit
+
+
+cdef inline Interval near_bounds(const Line* line) noexcept:
+    return Interval(
+        line.lower if is_near(line, line.lower) else -INFINITY,
+        line.upper if is_near(line, line.upper) else INFINITY,
+    )
 
 
 cdef void free_lines(Line* lines, int count) noexcept:

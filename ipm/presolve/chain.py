@@ -9,37 +9,38 @@ from ipm.presolve.dependent_rows import IndependentRows, dependent_rows
 from ipm.presolve.presolved import presolve
 from ipm.presolve.step import Step
 from ipm.problems import Program
+from ipm.scaling.units import Units
 from linsolve.arrays import Floats
 
 
 class Reduction(Step):
     """Any number of steps, undone last to first."""
 
-    def __init__(self, problem: Program) -> None:
-        self.problem = problem
-        self._steps: list[Step] = []
+    def __init__(self, problem: Program, units: Units) -> None:
+        self.problem, self.units = problem, units
+        self.steps: list[Step] = []
 
     def add(self, step: Step) -> None:
-        self.problem = step.problem
-        self._steps.insert(0, step)
+        self.problem, self.units = step.problem, step.units
+        self.steps.insert(0, step)
 
     def reduce(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        for step in reversed(self._steps):
+        for step in reversed(self.steps):
             x, y = step.reduce(x, y)
         return x, y
 
     def restore(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        for step in self._steps:
+        for step in self.steps:
             x, y = step.restore(x, y)
         return x, y
 
     def restore_weights(self, y: Floats) -> Floats:
-        for step in self._steps:
+        for step in self.steps:
             y = step.restore_weights(y)
         return y
 
     def restore_direction(self, d: Floats) -> Floats:
-        for step in self._steps:
+        for step in self.steps:
             d = step.restore_direction(d)
         return d
 
@@ -51,16 +52,21 @@ class Simplified(NamedTuple):
     direction: Floats | None = None
 
 
-def simplify(problem: Program, tolerance: float, check_time: Callable[[], None]) -> Simplified:
+def simplify(
+    problem: Program, units: Units, tolerance: float, check_time: Callable[[], None]
+) -> Simplified:
     """Apply the reductions, then drop the dependent equations."""
-    reduction, presolved = Reduction(problem), presolve(problem, tolerance, check_time)
+    reduction, presolved = (
+        Reduction(problem, units),
+        presolve(problem, units, tolerance, check_time),
+    )
     if presolved.weights is not None or presolved.direction is not None:
         return Simplified(reduction, presolved.weights, presolved.direction)
     if any(presolved.counts.values()):
         reduction.add(presolved)
-    dependence = dependent_rows(reduction.problem, tolerance, check_time)
+    dependence = dependent_rows(reduction.problem, reduction.units, tolerance, check_time)
     if dependence.weights is not None:
         return Simplified(reduction, reduction.restore_weights(dependence.weights))
     if len(dependence.rows):
-        reduction.add(IndependentRows(reduction.problem, dependence))
+        reduction.add(IndependentRows(reduction.problem, reduction.units, dependence))
     return Simplified(reduction)

@@ -12,6 +12,7 @@ from ipm.checks.rays import infeasibility_proof
 from ipm.presolve._dependent import Elimination
 from ipm.presolve.step import Step
 from ipm.problems import Program
+from ipm.scaling.units import Units
 from linsolve.arrays import Floats, Indices
 
 #: The search gives up after this many updates of an entry for each nonzero, plus the base.
@@ -37,10 +38,11 @@ class Dependence(NamedTuple):
 class IndependentRows(Step):
     """Drops the dependent rows, each with a dual of 0."""
 
-    def __init__(self, problem: Program, dependence: Dependence) -> None:
+    def __init__(self, problem: Program, units: Units, dependence: Dependence) -> None:
         self._dependence = dependence
         self._kept = kept = np.ones(problem.A.shape[0], bool)
         kept[dependence.rows] = False
+        self.units = units._replace(rows=units.rows[kept])
         self.problem = problem._replace(
             A=problem.A[kept], row_lower=problem.row_lower[kept], row_upper=problem.row_upper[kept]
         )
@@ -57,7 +59,7 @@ class IndependentRows(Step):
 
 
 def dependent_rows(
-    problem: Program, tolerance: float, check_time: Callable[[], None]
+    problem: Program, units: Units, tolerance: float, check_time: Callable[[], None]
 ) -> Dependence:
     """Find the dependent equations. One too slightly inconsistent for a certificate is kept."""
     elimination = Elimination(problem.A, problem.row_lower, problem.row_upper)
@@ -67,7 +69,10 @@ def dependent_rows(
         return Dependence(rows, None, elimination.combination)
 
     # A dropped row's residual is the whole inconsistency plus its share of the other rows' errors.
-    allowed = tolerance / 2 * (1 + np.abs(problem.row_lower[rows])) + ROUNDING * terms
+    allowed = (
+        tolerance / 2 * (units.floors().rows[rows] + np.abs(problem.row_lower[rows]))
+        + ROUNDING * terms
+    )
     excess = np.abs(conflict) / allowed
     implied = rows[excess <= 1]
     if len(implied) and not _all_cancel(problem, elimination, implied):
@@ -76,7 +81,7 @@ def dependent_rows(
     contradicted = np.flatnonzero(excess > 1)
     for worst in contradicted[np.argsort(-excess[contradicted])[:PROOF_ATTEMPTS]]:
         weights = elimination.combination(rows[[worst]], np.sign(conflict[[worst]]))
-        if (proof := infeasibility_proof(problem, weights, tolerance)) is not None:
+        if (proof := infeasibility_proof(problem, weights, tolerance, units)) is not None:
             return Dependence(implied, proof, elimination.combination)
     return Dependence(implied, None, elimination.combination)
 

@@ -14,21 +14,25 @@ from ipm.compressed import trusted
 from ipm.presolve import _reduce
 from ipm.presolve.step import Step
 from ipm.problems import Program
+from ipm.scaling.units import Units
 from linsolve.arrays import Floats
 
 
-def presolve(problem: Program, tolerance: float, check_time: Callable[[], None]) -> Presolved:
+def presolve(
+    problem: Program, units: Units, tolerance: float, check_time: Callable[[], None]
+) -> Presolved:
     """Reduce a problem whose bounds do not cross. `check_time` is called often, and may raise."""
     workspace = _reduce.Workspace(
         problem,
+        units,
         _sense(problem),
         tolerance,
         check_time,
-        lambda weights: infeasibility_proof(problem, weights, tolerance) is not None,
-        lambda direction: improvement_proof(problem, direction, tolerance) is not None,
+        lambda weights: infeasibility_proof(problem, weights, tolerance, units) is not None,
+        lambda direction: improvement_proof(problem, direction, tolerance, units) is not None,
     )
     _reduce.reduce(workspace)
-    return Presolved(problem, workspace, tolerance)
+    return Presolved(problem, units, workspace, tolerance)
 
 
 class Presolved(Step):
@@ -38,13 +42,16 @@ class Presolved(Step):
     improving ray, that is in `direction`. `problem` is then only partly reduced.
     """
 
-    def __init__(self, original: Program, workspace: _reduce.Workspace, tolerance: float) -> None:
+    def __init__(
+        self, original: Program, units: Units, workspace: _reduce.Workspace, tolerance: float
+    ) -> None:
         self.weights, self.direction = workspace.weights, workspace.direction
         self.counts = workspace.counts
         self._tape, self._shape, self._tolerance = workspace.tape, original.A.shape, tolerance
 
         self._rows, row_lower, row_upper, _ = _reduce.remaining_rows(workspace)
         self._columns, lower, upper, cost = _reduce.remaining_columns(workspace)
+        self.units = Units(units.rows[self._rows], units.columns[self._columns], units.objective)
         self.problem = original._replace(
             Q=_remaining_curvature(original.Q, workspace, len(cost)),
             c=_sense(original) * cost,
@@ -68,7 +75,7 @@ class Presolved(Step):
     def restore(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The original's x and y. The point may be interior."""
         # This drops the duals on far-off bounds, which are noise and must not pass to a row.
-        answer = assess(self.problem, x, y, self._tolerance)
+        answer = assess(self.problem, x, y, self._tolerance, units=self.units)
         sense = _sense(self.problem)
         x, y = self._undo(answer.x, sense * answer.y, sense * answer.z, ray=False)
         return x, sense * y

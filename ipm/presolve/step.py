@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ipm.problems import Program
+from ipm.scaling.units import Units
 from linsolve.arrays import Floats
 
 
@@ -10,6 +11,8 @@ class Step:
     """`problem` is the changed problem. By default a map leaves its vector as it is."""
 
     problem: Program
+    #: The units that its rows and columns have in the original problem.
+    units: Units
 
     def reduce(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The changed problem's x and y for the original's."""

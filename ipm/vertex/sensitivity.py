@@ -14,6 +14,7 @@ from ipm.errors import InputError
 from ipm.options import Options
 from ipm.problems import Program
 from ipm.result import Result, Status
+from ipm.scaling.units import find_units
 from ipm.vertex.report import Column, Row, Sensitivity
 
 Line = TypeVar("Line", Row, Column)
@@ -35,7 +36,7 @@ def sensitivity(problem: Program, result: Result, *, time_limit: float = inf) ->
     problem = linear(problem, "sensitivity analysis")
     with np.errstate(all="ignore"):
         answer, tolerance = _optimum(problem, result)
-        simplex = Simplex(problem)
+        simplex = Simplex(problem, find_units(problem))
         try:
             if result.basis is None:
                 simplex.cross_over(answer)

@@ -7,11 +7,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ipm.checks.optimality import Answer, assess
-from ipm.constants import IDLE_BOUND
-from ipm.models.scaling import matrix_scales, typical_size
 from ipm.models.standard_form import scaled_with_slacks
 from ipm.problems import Program
 from ipm.problems.basis import LOWER, STATES, UPPER, Basis
+from ipm.scaling.units import Units
 from ipm.vertex._simplex import Stuck, Tableau, optimise, push_duals, push_primals
 
 #: The smallest pivot for the initial basis. A push can still bring in a rejected column.
@@ -23,22 +22,21 @@ TOLERANCES = 1e-9, 1e-11, 1e-13
 class Simplex:
     """Its variables are the columns and then the rows' activities."""
 
-    def __init__(self, problem: Program, check_time: Callable[[], None] = lambda: None) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Program, units: Units, check_time: Callable[[], None] = lambda: None
+    ) -> None:
+        self.problem, self._units = problem, units
         rows, self.columns = problem.A.shape
-        row_scale, column_scale = matrix_scales(problem.A)
-        A = scaled_with_slacks(problem.A, row_scale, column_scale, np.arange(rows, dtype=np.int32))
-        scales = np.concatenate((column_scale, 1 / row_scale))
+        slacks = np.arange(rows, dtype=np.int32)
+        A = scaled_with_slacks(problem.A, 1 / units.rows, units.columns, slacks)
         upper = np.concatenate((problem.upper, problem.row_upper))
         lower = np.minimum(np.concatenate((problem.lower, problem.row_lower)), upper)
-        likely = [(side / scales)[np.abs(side) < IDLE_BOUND] for side in (lower, upper)]
-        cost = np.concatenate((problem.c, np.zeros(rows))) * scales
-        cost_unit = typical_size(cost) * (-1 if problem.maximize else 1)
         #: The user's values and reduced costs are the tableau's times these.
-        self.value_units = scales * typical_size(np.concatenate(likely))
-        self.cost_units = cost_unit / scales
+        self.value_units = np.concatenate((units.columns, units.rows))
+        self.cost_units = units.objective * (-1 if problem.maximize else 1) / self.value_units
+        cost = np.concatenate((problem.c, np.zeros(rows))) / self.cost_units
         self.lower, self.upper = lower / self.value_units, upper / self.value_units
-        self.tableau = Tableau(A, cost / cost_unit, self.lower, self.upper, check_time)
+        self.tableau = Tableau(A, cost, self.lower, self.upper, check_time)
 
     def cross_over(self, answer: Answer) -> None:
         """Move from an interior solution to a basis that is equally close to optimal."""
@@ -66,7 +64,9 @@ class Simplex:
         for own in TOLERANCES:
             optimise(tableau, own)
             x, d = tableau.values * self.value_units, tableau.reduced_costs * self.cost_units
-            answer = assess(self.problem, x[:n], d[n:], tolerance, tableau.places[:n] >= 0)
+            answer = assess(
+                self.problem, x[:n], d[n:], tolerance, tableau.places[:n] >= 0, self._units
+            )
             if answer.error <= tolerance:
                 return answer._replace(basis=self.basis())
         raise Stuck(f"the vertex has a relative error of {answer.error:.1e}")

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ipm.driver.linear_attempts import presolved
+from ipm.driver.linear_attempts import presolved, standard_form
 from ipm.driver.verify import ProgramVerifier
 from ipm.errors import InputError
 from ipm.lab.inspection.newton import NewtonView, System, count_coupled, count_dense, newton_view
-from ipm.models.standard_form import StandardForm
 from ipm.options import Options
+from ipm.presolve.chain import Reduction
 from ipm.problems import Program
 from ipm.problems.convexity import require_convex
-from linsolve.arrays import Floats
+from ipm.scaling.units import PARTS, ranges
 from linsolve.threads import serial_blas
 
 FORMAT = "ipmkit-inspection"
@@ -42,17 +42,18 @@ def survey(problem: Program, options: Options, max_entries: int) -> Survey:
             require_convex(problem.Q, problem.maximize)
         except InputError as error:
             notes.append(f"A solve would refuse the model: {error}.")
-    verifier, reduced = ProgramVerifier(problem, options.tolerance), problem._uncrossed()
     with serial_blas(), np.errstate(all="ignore"):
+        verifier = ProgramVerifier(problem, options.tolerance)
+        reduction = Reduction(problem._uncrossed(), verifier.units)
         outcome = verifier.check_bounds()
         if options.presolve and not outcome:
-            reduction, outcome = presolved(reduced, verifier, lambda: None)
-            reduced = reduction.problem
+            reduction, outcome = presolved(reduction.problem, verifier, lambda: None)
         if outcome:  # a problem with an improving ray may have no feasible point
             found = "infeasible" if outcome.status == "infeasible" else "unbounded or infeasible"
             notes.append(f"The problem is {found}. A solve detects this before iterating.")
-        newton = newton_view(StandardForm(reduced), options, max_entries)
-    return Survey(problem, reduced if options.presolve and not outcome else None, notes, newton)
+        newton = newton_view(standard_form(reduction, options.scaling), options, max_entries)
+    reduced = reduction.problem if options.presolve and not outcome else None
+    return Survey(problem, reduced, notes, newton)
 
 
 def as_dict(found: Survey) -> Facts:
@@ -87,20 +88,8 @@ def _problem(problem: Program) -> Facts:
         "integer_columns": 0 if problem.integer is None else np.count_nonzero(problem.integer),
         "dense_columns": count_dense(lengths),
         "longest_column": lengths.max(initial=0),
-        "ranges": {
-            "matrix": magnitudes(problem.A.data),
-            "costs": magnitudes(problem.c),
-            "quadratic": None if Q is None else magnitudes(Q.data),
-            "row_bounds": magnitudes(problem.row_lower, problem.row_upper),
-            "column_bounds": magnitudes(problem.lower, problem.upper),
-        },
+        "ranges": dict.fromkeys(PARTS) | ranges(problem),
     }
-
-
-def magnitudes(*arrays: Floats) -> tuple[float, float] | None:
-    sizes = np.abs(np.concatenate(arrays))
-    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
-    return (sizes.min(), sizes.max()) if len(sizes) else None
 
 
 def _system(system: System) -> Facts:

@@ -17,7 +17,7 @@ Settings = dict[str, Any]  # keywords of `Options`
 Space = dict[str, list[Any]]
 
 #: Options that have no effect on an SDP, and options that affect only an SDP.
-PROGRAM_ONLY = "formulation", "presolve", "homogeneous", "correctors"
+PROGRAM_ONLY = "formulation", "presolve", "scaling", "homogeneous", "correctors"
 SEMIDEFINITE_ONLY = ("direction",)
 
 
@@ -46,6 +46,7 @@ def search_space(start: Settings, fixed: Collection[str]) -> Space:
         "ordering": ["auto", *available_orderings()],
         "threads": [allowed, *(2**power for power in range(11) if 2**power < cores)],
         "presolve": [True, False],
+        "scaling": DECLARATIONS["scaling"].domain.words(),
         "homogeneous": ["auto", False, True],
         "algorithm": [Options().algorithm, *DECLARATIONS["algorithm"].domain.words()],
     }

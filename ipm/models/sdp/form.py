@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from ipm.checks.semidefinite import Operator
 from ipm.constants import BATCHED_ORDER, SPARSE_BLOCK
 from ipm.models.point import Point
-from ipm.models.scaling import power_of_two, typical_size
 from ipm.problems.sdp import Integers
+from ipm.scaling.units import power_of_two
 from linsolve.arrays import Floats
 
 
@@ -86,7 +86,7 @@ class SemidefiniteForm:
         norms = np.sqrt(np.bincount(matrix, value**2, m + 1))
         units = power_of_two(np.where(norms > 0, norms, 1.0))
         b = problem.b / units[1:]
-        self.primal_unit = typical_size(np.array([np.linalg.norm(b)]))
+        self.primal_unit = float(power_of_two(np.array(np.linalg.norm(b) or 1.0)))
         self.b, self.row_units = b[self._sorted] / self.primal_unit, units[1:][self._sorted]
         units[0] = self.dual_unit = operator.sense * units[0]
         return np.concatenate(([m], np.argsort(self._sorted)))[matrix], value / units[matrix]

@@ -16,7 +16,7 @@ cdef bint remove_dominated_column(Workspace w, int j, const Locks* locks) except
     cdef str reduction = "dominated column" if column.size else "empty column"
     if isinf(bound) or (column.cost == 0 and locks.down == locks.up == 0):
         remove_with_rows(w, j)
-    elif column.cost != 0 or fabs(bound) < FAR:
+    elif column.cost != 0 or is_near(column, bound):
         fix_column(w, j, bound)
     else:
         return False

@@ -8,13 +8,13 @@ cdef int remove_doubleton_equation(Workspace w, int i) except -1:
     cdef Line* row = &w.rows[i]
     cdef Entry gone = row.entries[0], kept = row.entries[1]
     cdef int excess = w.columns[gone.index].size - w.columns[kept.index].size
-    if excess > 0 or (excess == 0 and fabs(gone.value) < fabs(kept.value)):
+    if excess > 0 or (excess == 0 and term_size(w, gone) < term_size(w, kept)):
         gone, kept = kept, gone
-    if fabs(gone.value) < DOUBLETON_PIVOT * fabs(kept.value):
+    if term_size(w, gone) < DOUBLETON_PIVOT * term_size(w, kept):
         gone, kept = kept, gone
     if w.columns[gone.index].curved:  # substituting it would change Q
         gone, kept = kept, gone
-        if w.columns[gone.index].curved or fabs(gone.value) < DOUBLETON_PIVOT * fabs(kept.value):
+        if w.columns[gone.index].curved or term_size(w, gone) < DOUBLETON_PIVOT * term_size(w, kept):
             return 0
     if not stays_sparse(w, gone.index, gone.twin):
         return 0
@@ -27,6 +27,10 @@ cdef int remove_doubleton_equation(Workspace w, int i) except -1:
     tighten(&w.columns[kept.index], bounds, step)
     substitute(w, gone.index, gone.twin, rhs)
     return tally(w, "doubleton equation")
+
+
+cdef inline double term_size(Workspace w, Entry of_row) noexcept:
+    return fabs(of_row.value) * w.columns[of_row.index].unit
 
 
 cdef void undo_bound_transfer(const Step* step, const Entry* _, Answer* answer) noexcept:

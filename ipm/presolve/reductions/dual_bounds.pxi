@@ -54,9 +54,9 @@ cdef int fix_if_dominated(Workspace w, int j, const Implied* duals) except -1:
         least, most = net(least, -term.upper), net(most, -term.lower)
         if isinf(least) and isinf(most):
             return 0
-    if least >= 0 and fabs(column.lower) < FAR:
+    if least >= 0 and is_near(column, column.lower):
         bound = column.lower
-    elif most <= 0 and fabs(column.upper) < FAR:
+    elif most <= 0 and is_near(column, column.upper):
         bound = column.upper
     else:
         return 0

@@ -3,7 +3,7 @@
 
 cdef bint remove_fixed_column(Workspace w, int j) except -1:
     cdef double lower = w.columns[j].lower, upper = w.columns[j].upper
-    if upper - lower > 0.01 * ROUNDING and not nearly_equal(lower, upper):
+    if upper - lower > 0.01 * ROUNDING * min(w.columns[j].unit, 1) and not nearly_equal(lower, upper):
         return False
     fix_column(w, j, clamp(0, lower, upper))
     tally(w, "fixed column")

@@ -33,12 +33,12 @@ cdef bint substitute_if_implied_free(Workspace w, int k) except -1:
         return False
     cdef Locks locks = column_locks(w, k)
     for entry in column.entries[:column.size]:
-        largest = max(largest, fabs(entry.value))
+        largest = max(largest, fabs(entry.value) / w.rows[entry.index].unit)
     for p in range(column.size):
         entry = column.entries[p]
         if w.rows[entry.index].size < shortest:
             rhs = tight_value(w, column, p, &locks)
-            if not isinf(rhs) and is_stable_pivot(w, entry, largest):
+            if not isinf(rhs) and is_stable_pivot(w, entry, column.unit, largest):
                 best, best_rhs, shortest = p, rhs, w.rows[entry.index].size
     if best < 0 or not stays_sparse(w, k, best):
         return False
@@ -71,21 +71,21 @@ cdef double tight_value(Workspace w, const Line* column, int p, const Locks* loc
     for move in (-1.0, 1.0):
         if move * column.cost <= 0 and only_lock(locks, move) == p:
             bound = stopping_bound(row, move * column.entries[p].value)
-            if fabs(bound) < FAR:
+            if is_near(row, bound):
                 return bound
     return INFINITY
 
 
-cdef bint is_stable_pivot(Workspace w, Entry pivot, double largest_in_column) except -1:
+cdef bint is_stable_pivot(Workspace w, Entry pivot, double unit, double largest_in_column) except -1:
     cdef const Line* row = &w.rows[pivot.index]
     cdef double limit = fabs(pivot.value) / PIVOT_THRESHOLD
     cdef Py_ssize_t search = 0
     cdef Entry entry
-    if largest_in_column <= limit:
+    if largest_in_column * row.unit <= limit:
         return True
     if not may_search(w, row.size, &search):
         return False
     for entry in row.entries[:row.size]:
-        if fabs(entry.value) > limit:
+        if term_size(w, entry) > limit * unit:
             return False
     return True

@@ -55,7 +55,7 @@ cdef int fix_outbid_columns(Workspace w, const Member* first, int size, int move
                 member.index, -move / member.scale,
                 unlimited.index, move / unlimited.scale,
             )
-        elif fabs(bound) < FAR:
+        elif is_near(column, bound):
             fix_column(w, member.index, bound)
             tally(w, "dominated column")
     return 0

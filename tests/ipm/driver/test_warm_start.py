@@ -8,6 +8,7 @@ import scipy.sparse as sp
 import ipm
 from ipm.checks.optimality import assess
 from ipm.presolve.chain import simplify
+from ipm.scaling.units import find_units
 from tests.problems import (
     assert_optimal,
     assert_outcome,
@@ -54,7 +55,7 @@ def test_an_optimum_stays_one_through_mergers_and_dependent_rows(maximize):
     z = np.r_[np.zeros(6), rng.uniform(1, 2, 8), 0]
     sense = -1 if maximize else 1
     problem = ipm.LP(sense * (A.T @ y + z), A, b, b, np.where(z, x, 0), 1, maximize=maximize)
-    reduction = simplify(problem, 1e-8, lambda: None).reduction
+    reduction = simplify(problem, find_units(problem), 1e-8, lambda: None).reduction
     assert reduction.problem.A.shape == (6, 14)
     assert assess(reduction.problem, *reduction.reduce(x, sense * y), 1e-8).error < 1e-10
 

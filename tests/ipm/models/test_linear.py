@@ -4,12 +4,14 @@ import pytest
 import kkt
 from ipm.models.linear import LinearModel
 from ipm.models.standard_form import StandardForm
+from ipm.scaling.units import find_units
 from tests.problems import planted_lp
 
 
 @pytest.mark.parametrize("formulation", kkt.FORMULATIONS)
 def test_a_direction_agrees_with_a_dense_solve_of_the_unreduced_system(formulation):
-    form = StandardForm(planted_lp(3, 8, 20, 0.6)[0])
+    problem, _ = planted_lp(3, 8, 20, 0.6)
+    form = StandardForm(problem, find_units(problem))
     how = {"formulation": formulation, "bound_columns": form.bounds.columns}
     model = LinearModel(form, kkt.choose(form.A, form.free, **how))
     point = model.start()

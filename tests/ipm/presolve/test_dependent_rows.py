@@ -4,10 +4,11 @@ import scipy.sparse as sp
 
 import ipm
 from ipm.presolve.dependent_rows import dependent_rows
+from ipm.scaling.units import find_units
 
 
 def search(problem, check_time=lambda: None):
-    return dependent_rows(problem, 1e-8, check_time)[:2]
+    return dependent_rows(problem, find_units(problem), 1e-8, check_time)[:2]
 
 
 def equations(A, b):

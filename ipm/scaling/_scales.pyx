@@ -1,0 +1,302 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# distutils: language = c++
+"""The passes over a problem's data from which its units are found."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, exp2, fabs, frexp, ldexp, log2, sqrt
+from libcpp.algorithm cimport fill, nth_element
+from libcpp.vector cimport vector
+
+ctypedef vector[double] Vector
+
+
+@cython.final
+cdef class Scales:
+    """Scales R and C, which each pass improves. The scaled matrix is RAC, and x is C times the
+    scaled x."""
+
+    cdef int m, n
+    cdef const int[::1] start, row
+    cdef const double[::1] value, cost, curvature, row_lower, row_upper, lower, upper
+    cdef Vector R, C
+    cdef double objective
+
+    def __init__(self, problem, curvature):
+        """`curvature` is the diagonal of Q."""
+        A = problem.A
+        self.m, self.n = A.shape
+        self.start, self.row, self.value = A.indptr, A.indices, A.data
+        self.cost, self.curvature = problem.c, curvature
+        self.row_lower, self.row_upper = problem.row_lower, problem.row_upper
+        self.lower, self.upper = problem.lower, problem.upper
+        self.reset()
+
+    def reset(self):
+        self.R.assign(self.m, 1.0)
+        self.C.assign(self.n, 1.0)
+        self.objective = 1
+
+    def geometric_pass(self):
+        """Make the largest and smallest entries of each row, then of each column, reciprocal."""
+        cdef int i, j, p
+        cdef Vector low = Vector(self.m, INFINITY), high = Vector(self.m, 0.0)
+        cdef double size, least, most
+        for j in range(self.n):
+            for p in range(self.start[j], self.start[j + 1]):
+                i, size = self.row[p], fabs(self.value[p]) * self.C[j]
+                low[i], high[i] = min(low[i], size), max(high[i], size)
+        for i in range(self.m):
+            if low[i] > 0 and high[i] > 0:
+                self.R[i] = 1 / (sqrt(low[i]) * sqrt(high[i]))
+        for j in range(self.n):
+            least, most = INFINITY, 0
+            for p in range(self.start[j], self.start[j + 1]):
+                size = fabs(self.value[p]) * self.R[self.row[p]]
+                least, most = min(least, size), max(most, size)
+            if least > 0 and most > 0:
+                self.C[j] = 1 / (sqrt(least) * sqrt(most))
+
+    def norm_pass(self):
+        """Give each row, then each column, the length 1. Tiny entries have no effect."""
+        cdef int i, j, p
+        cdef Vector squares = Vector(self.m, 0.0)
+        cdef double entry, total
+        for j in range(self.n):
+            for p in range(self.start[j], self.start[j + 1]):
+                entry = self.value[p] * self.R[self.row[p]] * self.C[j]
+                squares[self.row[p]] += entry * entry
+        for i in range(self.m):
+            if 0 < squares[i] < INFINITY:
+                self.R[i] /= sqrt(squares[i])
+        for j in range(self.n):
+            total = 0
+            for p in range(self.start[j], self.start[j + 1]):
+                entry = self.value[p] * self.R[self.row[p]] * self.C[j]
+                total += entry * entry
+            if 0 < total < INFINITY:
+                self.C[j] /= sqrt(total)
+
+    def least_squares(self, int steps, double accuracy):
+        """Minimise the sum of the squared logarithms of the scaled entries (Curtis and Reid).
+
+        The rows' scales are eliminated, and conjugate gradients find the columns'. The result
+        does not depend on the units that the rows and columns came in.
+        """
+        cdef int i, j, p, m = self.m, n = self.n
+        cdef Vector row_weight = Vector(m, 0.0), row_logs = Vector(m, 0.0), means = Vector(m)
+        cdef Vector logs = Vector(n, 0.0), residual = Vector(n, 0.0), weight = Vector(n)
+        cdef Vector direction = Vector(n, 0.0), image = Vector(n)
+        cdef double entry, norm, last = INFINITY, bend
+        for j in range(n):
+            weight[j] = 1.0 / max(self.start[j + 1] - self.start[j], 1)
+            for p in range(self.start[j], self.start[j + 1]):
+                entry = log2(fabs(self.value[p])) if self.value[p] else 0
+                row_weight[self.row[p]] += 1
+                row_logs[self.row[p]] += entry
+                residual[j] -= entry
+        for i in range(m):
+            row_weight[i] = 1 / max(row_weight[i], 1)
+        for j in range(n):
+            for p in range(self.start[j], self.start[j + 1]):
+                residual[j] += row_logs[self.row[p]] * row_weight[self.row[p]]
+        for _ in range(steps):
+            norm = bend = 0
+            for j in range(n):
+                norm += residual[j] * residual[j] * weight[j]
+            if norm <= accuracy * accuracy * self.start[n]:
+                break
+            for j in range(n):
+                direction[j] = residual[j] * weight[j] + norm / last * direction[j]
+            self.row_means(direction, row_weight, means)
+            for j in range(n):
+                entry = 0
+                for p in range(self.start[j], self.start[j + 1]):
+                    entry += direction[j] - means[self.row[p]]
+                image[j] = entry
+                bend += entry * direction[j]
+            for j in range(n):
+                logs[j] += norm / bend * direction[j]
+                residual[j] -= norm / bend * image[j]
+            last = norm
+        self.row_means(logs, row_weight, means)
+        for i in range(m):
+            self.R[i] = bounded_power(-means[i] - row_logs[i] * row_weight[i])
+        for j in range(n):
+            self.C[j] = bounded_power(logs[j])
+
+    cdef void row_means(self, Vector& of_columns, Vector& row_weight, Vector& means) noexcept:
+        cdef int i, j, p
+        fill(means.begin(), means.end(), 0.0)
+        for j in range(self.n):
+            for p in range(self.start[j], self.start[j + 1]):
+                means[self.row[p]] += of_columns[j]
+        for i in range(self.m):
+            means[i] *= row_weight[i]
+
+    def set_sizes(self, double idle):
+        """Make the typical bound and the typical term of the objective 1.
+
+        A leaves one factor open for each connected part of the problem. The part's bounds set
+        it, or else its costs do. A bound of size `idle` counts only if there is no other.
+        """
+        cdef vector[int] part
+        cdef int i, j, k, parts = self.find_parts(part)
+        cdef vector[Vector] sizes = vector[Vector](parts)
+        cdef Vector factor = Vector(parts, 0.0), terms
+        self.gather_bounds(part, idle, sizes) or self.gather_bounds(part, INFINITY, sizes)
+        for k in range(parts):
+            factor[k] = median(sizes[k], 0)
+            sizes[k].clear()
+        for j in range(self.n):
+            self.gather_costs(j, self.C[j] * factor[part[j]], terms)
+        if terms.empty():  # no bound says how large x is where the objective depends on it
+            for j in range(self.n):
+                if self.curvature[j]:
+                    keep(terms, self.cost[j] * self.cost[j] / self.curvature[j])
+        if terms.empty():
+            for j in range(self.n):
+                self.gather_costs(j, self.C[j], terms)
+        self.objective = median(terms, 1)
+        for j in range(self.n):
+            if not factor[part[j]]:
+                keep(sizes[part[j]], self.objective / (self.cost[j] * self.C[j]))
+                keep(sizes[part[j]], sqrt(fabs(self.objective / self.curvature[j])) / self.C[j])
+        for k in range(parts):
+            factor[k] = factor[k] or median(sizes[k], 1)
+        for j in range(self.n):
+            self.C[j] *= factor[part[j]]
+        for i in range(self.m):
+            self.R[i] /= factor[part[self.n + i]]
+
+    cdef int find_parts(self, vector[int]& part) except -1:
+        """Number the connected part of each column and then each row, and count the parts."""
+        cdef int j, p, a, b, parts = 0
+        part.resize(self.n + self.m)
+        for j in range(self.n + self.m):
+            part[j] = j
+        for j in range(self.n):
+            a = j
+            for p in range(self.start[j], self.start[j + 1]):
+                b = self.n + self.row[p]
+                while part[b] != b:
+                    part[b] = part[part[b]]
+                    b = part[b]
+                part[max(a, b)] = min(a, b)
+                a = min(a, b)
+        for j in range(self.n + self.m):  # a parent comes before its children
+            a = part[j]
+            part[j] = parts if a == j else part[a]
+            parts += a == j
+        return parts
+
+    cdef bint gather_bounds(self, vector[int]& part, double idle, vector[Vector]& sizes) noexcept:
+        cdef int i, j
+        cdef bint found = False
+        for j in range(self.n):
+            found |= keep_bounds(sizes[part[j]], self.lower[j], self.upper[j], idle, 1 / self.C[j])
+        for i in range(self.m):
+            found |= keep_bounds(sizes[part[self.n + i]], self.row_lower[i], self.row_upper[i], idle, self.R[i])
+        return found
+
+    cdef inline void gather_costs(self, int j, double unit, Vector& terms) noexcept:
+        keep(terms, self.cost[j] * unit)
+        keep(terms, self.curvature[j] * unit * unit)
+
+    def evenness(self):
+        """How near the scaled entries, bounds and costs are to 1, from 0 to 3. Numbers that are
+        far from 1 all count alike, so those that do not matter cannot decide."""
+        cdef int i, j, p
+        cdef Mean entries = Mean(0, 0), bounds = Mean(0, 0), costs = Mean(0, 0)
+        for j in range(self.n):
+            for p in range(self.start[j], self.start[j + 1]):
+                add_nearness(&entries, self.value[p] * self.R[self.row[p]] * self.C[j])
+            add_nearness(&bounds, self.lower[j] / self.C[j])
+            add_nearness(&bounds, self.upper[j] / self.C[j])
+            add_nearness(&costs, self.cost[j] * self.C[j] / self.objective)
+            add_nearness(&costs, self.curvature[j] * self.C[j] * self.C[j] / self.objective)
+        for i in range(self.m):
+            add_nearness(&bounds, self.row_lower[i] * self.R[i])
+            add_nearness(&bounds, self.row_upper[i] * self.R[i])
+        return entries.total / max(entries.count, 1) + bounds.total / max(bounds.count, 1) + costs.total / max(costs.count, 1)
+
+    def units(self):
+        """1/R, C and the objective's unit, as powers of two so that scaling rounds nothing."""
+        cdef int k
+        units = np.empty(self.m + self.n)
+        cdef double[::1] out = units
+        for k in range(self.m):
+            out[k] = 1 / power_of_two(self.R[k])
+        for k in range(self.n):
+            out[self.m + k] = power_of_two(self.C[k])
+        return units[: self.m], units[self.m :], power_of_two(self.objective)
+
+
+cdef struct Mean:
+    double total, count
+
+
+cdef inline void add_nearness(Mean* mean, double value) noexcept:
+    value = fabs(value)
+    if 0 < value < INFINITY:
+        mean.total += sqrt(value if value < 1 else 1 / value)
+        mean.count += 1
+
+
+cdef inline bint keep(Vector& sizes, double value) noexcept:
+    if not 0 < fabs(value) < INFINITY:
+        return False
+    sizes.push_back(fabs(value))
+    return True
+
+
+cdef inline bint keep_bounds(Vector& sizes, double lower, double upper, double idle, double scale) noexcept:
+    cdef bint found = lower > -idle and keep(sizes, lower * scale)
+    return (upper < idle and upper != lower and keep(sizes, upper * scale)) or found
+
+
+cdef double median(Vector& sizes, double otherwise) noexcept:
+    """The lower median, which a few huge or tiny values cannot move."""
+    if sizes.empty():
+        return otherwise
+    cdef size_t k = (sizes.size() - 1) // 2
+    nth_element(sizes.begin(), sizes.begin() + k, sizes.end())
+    return sizes[k]
+
+
+cdef inline double bounded_power(double exponent) noexcept:
+    """2 to this power, kept far enough from overflow that scales can be multiplied."""
+    return exp2(min(max(exponent, -200), 200))
+
+
+cdef inline double power_of_two(double value) noexcept:
+    cdef int exponent
+    cdef double mantissa = frexp(min(max(value, 1e-100), 1e100), &exponent)
+    return ldexp(1.0, exponent - (mantissa * mantissa < 0.5))
+
+
+def size_range(const double[:] values):
+    """The least and the largest finite nonzero size; infinity and 0 if there is none."""
+    cdef double size, least = INFINITY, most = 0
+    cdef Py_ssize_t k
+    for k in range(values.shape[0]):
+        size = fabs(values[k])
+        if 0 < size < INFINITY:
+            least, most = min(least, size), max(most, size)
+    return least, most
+
+
+def scaled_values(A, const double[::1] row_scale, const double[::1] column_scale):
+    """The entries of RAC."""
+    cdef const int[::1] start = A.indptr, row = A.indices
+    cdef const double[::1] value = A.data
+    cdef int j, p
+    if (row_scale.shape[0], column_scale.shape[0]) != A.shape:
+        raise ValueError("each row and column needs a scale")
+    values = np.empty(value.shape[0])
+    cdef double[::1] out = values
+    for j in range(column_scale.shape[0]):
+        for p in range(start[j], start[j + 1]):
+            out[p] = value[p] * row_scale[row[p]] * column_scale[j]
+    return values

@@ -1,0 +1,107 @@
+"""Find the natural size of each row, each column and the objective of an LP or QP."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ipm import constants
+from ipm.problems import Program
+from ipm.scaling._scales import Scales, size_range
+from linsolve.arrays import Floats
+
+PARTS = "matrix", "costs", "quadratic", "row_bounds", "column_bounds"
+
+
+class Units(NamedTuple):
+    """Powers of two. Measured in them, typical entries, bounds and costs are all near 1."""
+
+    rows: Floats
+    columns: Floats
+    objective: float
+
+    def floors(self) -> Floors:
+        sizes = self.rows, self.columns, self.objective / self.columns
+        return Floors(*(np.minimum(each, 1.0) for each in sizes), min(self.objective, 1.0))
+
+
+class Floors(NamedTuple):
+    """The 1 in a relative measure such as |r| / (1 + |terms|), or the unit if that is smaller."""
+
+    rows: Floats
+    columns: Floats
+    costs: Floats
+    objective: float
+
+
+def geometric(scales: Scales, quadratic: bool) -> None:
+    passes, more = constants.QUADRATIC_PASSES if quadratic else constants.LINEAR_PASSES
+    for _ in range(passes):
+        scales.geometric_pass()
+    for _ in range(more):
+        scales.norm_pass()
+
+
+def norm(scales: Scales, quadratic: bool) -> None:
+    for _ in range(constants.NORM_PASSES):
+        scales.norm_pass()
+
+
+def least_squares(scales: Scales, quadratic: bool) -> None:
+    scales.least_squares(constants.LEAST_SQUARES_STEPS, constants.LEAST_SQUARES_ACCURACY)
+    for _ in range(constants.LS_NORM):
+        scales.norm_pass()
+
+
+METHODS: dict[str, Callable[[Scales, bool], None]] = {
+    "geometric": geometric,
+    "norm": norm,
+    "least-squares": least_squares,
+}
+
+
+def find_units(problem: Program, method: str = "auto") -> Units:
+    """`method` is a key of METHODS, "none" or "auto".
+
+    Data that span many orders of magnitude have one of two causes. Either some entries are too
+    small to matter, and the norms ignore them; or the lines come in very different units, and
+    least squares undoes that. So "auto" tries both, and keeps the one that evens the data out more.
+    """
+    rows, columns = problem.A.shape
+    if method == "none":
+        return Units(np.ones(rows), np.ones(columns), 1.0)
+    scales = Scales(problem, np.zeros(columns) if problem.Q is None else problem.Q.diagonal())
+
+    def by(name: str) -> Units:
+        scales.reset()
+        METHODS[name](scales, problem.Q is not None)
+        scales.set_sizes(constants.IDLE_BOUND)
+        return Units(*scales.units())
+
+    if method != "auto" or not is_wide(ranges(problem)):
+        return by("geometric" if method == "auto" else method)
+    found = [(by(name), scales.evenness()) for name in constants.CANDIDATES.split("+")]
+    return max(found, key=lambda pair: pair[1])[0]
+
+
+def ranges(problem: Program) -> dict[str, tuple[float, float]]:
+    """The least and the largest finite nonzero size in each part of the data that has any."""
+    parts = (
+        problem.A.data,
+        problem.c,
+        problem.c[:0] if problem.Q is None else problem.Q.data,
+        np.concatenate((problem.row_lower, problem.row_upper)),
+        np.concatenate((problem.lower, problem.upper)),
+    )
+    found = zip(PARTS, map(size_range, parts), strict=True)
+    return {name: sizes for name, sizes in found if sizes[1]}
+
+
+def is_wide(ranges: dict[str, tuple[float, float]]) -> bool:
+    return any(most > constants.WIDE_RANGE * least for least, most in ranges.values())
+
+
+def power_of_two(values: Floats) -> Floats:
+    return np.exp2(np.rint(np.log2(values)))
