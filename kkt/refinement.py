@@ -8,9 +8,9 @@ import numpy as np
 
 from linsolve.arrays import Floats, largest, weigh_residual
 
-MAX_STEPS, PATIENT_STEPS = 8, 20
+MAX_STEPS = 20
 #: Unless patient, stop after a step that leaves more than this share of the residual.
-STAGNATION = 0.7
+STAGNATION = 0.97
 
 
 def refine(
@@ -28,7 +28,7 @@ def refine(
     solution, residual = solve(rhs)
     error = weigh_residual(rhs, residual, weights)
     earlier: list[tuple[Floats, Floats]] = []
-    while 1 < error < np.inf and len(earlier) < (PATIENT_STEPS if patient else MAX_STEPS):
+    while 1 < error < np.inf and len(earlier) < MAX_STEPS:
         correction, image = solve(residual / weights)
         image *= weights
         for old_correction, old_image in earlier:

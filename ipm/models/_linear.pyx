@@ -151,13 +151,13 @@ cdef class Conditions:
         return direction
 
 
-def proximal(const double[::1] v, double mu, double most):
-    """min(μ / (1 + v²), most)."""
+def proximal(const double[::1] v, double level):
+    """level / (1 + v²)."""
     cdef Py_ssize_t k
     result = np.empty(v.shape[0])
     cdef double[::1] out = result
     for k in range(v.shape[0]):
-        out[k] = min(mu / (1 + v[k] * v[k]), most)
+        out[k] = level / (1 + v[k] * v[k])
     return result
 
 

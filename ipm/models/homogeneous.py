@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ipm.constants import EMBEDDING_SHARE
 from ipm.models.linear import LinearModel
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
@@ -43,7 +42,7 @@ class HomogeneousModel(Model):
 
     def factor(self, point: Point) -> None:
         plain, p = self.plain, self._point
-        plain.factor_for(p, self.cone.mu(point) / point.s[-1] ** 2, EMBEDDING_SHARE)
+        plain.factor(p)
         along_tau = plain.direction(p, -2 * p.s * p.z, 1.0)
         self._per_theta = Point(plain.shape, p.values + along_tau.values)
         self._gap, self._gap_change = plain.gap(p)

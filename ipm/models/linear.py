@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ipm._sparse import product
-from ipm.constants import NO_BARRIER, QUADRATIC_SHARE, RAY_ERROR
+from ipm.constants import NO_BARRIER, RAY_ERROR
 from ipm.models._linear import Conditions
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
@@ -29,7 +29,7 @@ class LinearModel(Model):
         self.cone = Orthant(coupled=False)
         rows, columns = form.A.shape
         self.shape = Shape(columns, rows, len(form.bounds.columns))
-        self.regulariser = Regulariser(form.free)
+        self.regulariser = Regulariser()
         self._conditions = Conditions(form)
         self.residual = self._conditions.residuals
 
@@ -51,13 +51,8 @@ class LinearModel(Model):
 
     def factor(self, point: Point) -> None:
         # Unlike sᵀz, the whole gap cannot collapse while inaccurate solves hold the residuals up.
-        self.factor_for(point, self._gap / max(self.shape.pairs, 1), 1.0)
-
-    def factor_for(self, point: Point, mu: float, share: float) -> None:
-        """Factor with this share of the regularisation that suits products of the size `mu`."""
-        if self.form.Q is not None:
-            share *= QUADRATIC_SHARE
-        rho, delta = self.regulariser.diagonals(point, mu, share, fell_short=self.system.error > 1)
+        mu = self._gap / max(self.shape.pairs, 1)
+        rho, delta = self.regulariser.diagonals(point, mu, fell_short=self.system.error > 1)
         self.system.factor(Diagonals(self.form.bounds.columns, point.z, point.s, rho, delta))
         self._weights = error_weights(point, self._conditions.sizes, self._measures, self._gap)
 

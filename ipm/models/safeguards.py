@@ -2,47 +2,33 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ipm.constants import (
-    ADDED_GAP,
-    BOOST_FADE,
-    BOOST_GROWTH,
-    FREE_SHARE,
-    GAP_SHARE,
-    LEAST_ERROR,
-    MOST_BOOST,
-    MOST_FREE,
-    MOST_REGULARISATION,
-    RAY_ACCURACY,
-    RESIDUAL_SHARE,
-)
+from ipm import constants
+from ipm.constants import ADDED_GAP, GAP_SHARE, LEAST_ERROR, RAY_ACCURACY, RESIDUAL_SHARE
 from ipm.models._linear import inverse_errors, proximal
 from ipm.models.model import Measures
 from ipm.models.point import Point
-from linsolve.arrays import Floats, Mask
+from linsolve.arrays import Floats
 
 
 class Regulariser:
-    """Proximal terms no stronger than the barrier of a bound at 0, so large values still move."""
+    """The proximal terms ρ = λ / (1 + x²) and δ = λ_dual / (1 + y²).
 
-    def __init__(self, free: Mask) -> None:
-        self._free = np.flatnonzero(free)
-        self._boost = 1.0
+    A proximal term leaves the solution as it is, and the division lets large values move. A larger
+    λ bounds D = (Θ + ρ)⁻¹, which makes the solves more accurate but the steps more cautious. So λ
+    rises after solves that fell short, and otherwise decays, at the end with μ.
+    """
 
-    def diagonals(
-        self, point: Point, mu: float, share: float, fell_short: bool
-    ) -> tuple[Floats, Floats]:
-        """ρ and δ."""
-        mu, most = share * mu, share * MOST_REGULARISATION
-        change = BOOST_GROWTH if fell_short else 1 / BOOST_FADE
-        self._boost = min(max(self._boost * change, 1.0), MOST_BOOST)
-        rho = proximal(point.x, self._boost * mu, MOST_REGULARISATION)
-        if len(self._free):
-            rho[self._free] = proximal(
-                point.x[self._free], FREE_SHARE * self._boost * mu, MOST_FREE
-            )
-        return rho, proximal(point.y, mu, most)
+    def __init__(self) -> None:
+        self.level = constants.REGULARISATION
+
+    def diagonals(self, point: Point, mu: float, fell_short: bool) -> tuple[Floats, Floats]:
+        usual = constants.REGULARISATION
+        if fell_short:
+            raised = max(self.level * constants.REGULARISATION_GROWTH, usual)
+            self.level = min(raised, constants.REGULARISATION_LIMIT)
+        else:
+            self.level = max(self.level / 2, min(mu, usual))
+        return proximal(point.x, self.level), proximal(point.y, constants.DUAL_REGULARISATION)
 
 
 def allowed_error(residual: float, gap: float) -> float:

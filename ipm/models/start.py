@@ -57,7 +57,7 @@ def shifted(s: Floats, z: Floats) -> tuple[Floats, Floats, float]:
     if not len(s):
         return s, z, 1.0
     s = s + max(-1.5 * s.min(), LEAST_SHIFT)
-    z = z + max(-1.5 * z.min(), LEAST_SHIFT)
+    z = z + max(-1.5 * z.min(), 1.0)
     half = (s @ z) / 2
     s, z = s + half / z.sum(), z + half / s.sum()
     return s, z, float(s @ z) / len(s)

@@ -37,22 +37,23 @@ class Floors(NamedTuple):
 
 
 def geometric(scales: Scales, quadratic: bool) -> None:
-    passes, more = constants.QUADRATIC_PASSES if quadratic else constants.LINEAR_PASSES
+    """Geometric passes spread Q's diagonal, so a QP gets only one."""
+    passes = 1 if quadratic else constants.SCALING_PASSES
     for _ in range(passes):
         scales.geometric_pass()
-    for _ in range(more):
+    for _ in range(1 + quadratic):
         scales.norm_pass()
 
 
 def norm(scales: Scales, quadratic: bool) -> None:
-    for _ in range(constants.NORM_PASSES):
+    for _ in range(constants.SCALING_PASSES):
         scales.norm_pass()
 
 
 def least_squares(scales: Scales, quadratic: bool) -> None:
     scales.least_squares(constants.LEAST_SQUARES_STEPS, constants.LEAST_SQUARES_ACCURACY)
-    for _ in range(constants.LS_NORM):
-        scales.norm_pass()
+    scales.norm_pass()
+    scales.norm_pass()
 
 
 METHODS: dict[str, Callable[[Scales, bool], None]] = {
@@ -67,7 +68,7 @@ def find_units(problem: Program, method: str = "auto") -> Units:
 
     Data that span many orders of magnitude have one of two causes. Either some entries are too
     small to matter, and the norms ignore them; or the lines come in very different units, and
-    least squares undoes that. So "auto" tries both, and keeps the one that evens the data out more.
+    least squares undoes that. So "auto" tries both, and takes the norms if they are clearly better.
     """
     rows, columns = problem.A.shape
     if method == "none":
@@ -82,8 +83,9 @@ def find_units(problem: Program, method: str = "auto") -> Units:
 
     if method != "auto" or not is_wide(ranges(problem)):
         return by("geometric" if method == "auto" else method)
-    found = [(by(name), scales.evenness()) for name in constants.CANDIDATES.split("+")]
-    return max(found, key=lambda pair: pair[1])[0]
+    by_norms, handicap = by("norm"), scales.evenness() / constants.CLEARLY_EVENER
+    by_least_squares = by("least-squares")
+    return by_norms if handicap > scales.evenness() else by_least_squares
 
 
 def ranges(problem: Program) -> dict[str, tuple[float, float]]:
