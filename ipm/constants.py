@@ -35,8 +35,9 @@ ITERATION_LIMIT = 200
 STALL_ITERATIONS, PROGRESS = 8, 0.9
 #: μ has diverged at this multiple of its least value, and is exhausted at this share of its first.
 MU_DIVERGED, MU_EXHAUSTED = 1e10, 1e-30
-#: An impatient attempt ends after this many steps in a row that are shorter than this.
-SHORT_STEPS, SHORT_STEP = 6, 0.3
+#: A first attempt ends after this many short steps in a row. An LP often recovers from short
+#: steps, so its own must be tiny.
+SHORT_STEPS, SHORT_STEP, TINY_STEP = 6, 0.3, 0.02
 #: The simplex method beats a new solve until its pivots outnumber the rows by about this many.
 EXTRA_PIVOTS = 200
 #: A projection on to the optimal face costs a factorisation, so the next waits for μ to halve.
@@ -44,13 +45,16 @@ FACE_RETRY = 0.5
 
 # Scaling
 
-#: Geometric passes, and passes in the 2-norm. The former spread Q's diagonal, so a QP gets fewer.
-LINEAR_PASSES, QUADRATIC_PASSES = (3, 1), (1, 2)
-NORM_PASSES = 3
-LS_NORM = 2
+#: Passes of one kind of scaling. Further ones change little.
+SCALING_PASSES = 3
+#: The least-squares scaling stops after this many steps, or at this error in the logarithms.
 LEAST_SQUARES_STEPS, LEAST_SQUARES_ACCURACY = 60, 1e-2
+#: Data whose sizes differ by more than this factor are wide, and need a more careful scaling.
 WIDE_RANGE = 1e6
-CANDIDATES = "norm+least-squares"
+#: Tiny entries often do matter, so ignoring them must even the data out more by this factor.
+CLEARLY_EVENER = 1.1
+#: No scaled cost is larger than this.
+LARGEST_COST = 1e4
 #: A bound this large probably stands for infinity, and says nothing of the size of x.
 IDLE_BOUND = 0.5e9
 
@@ -58,7 +62,7 @@ IDLE_BOUND = 0.5e9
 
 #: A bound that is this many times further off than the size of x does not affect the shifts.
 FAR_BOUND = 1e3
-#: The least shift, for a least-norm solution that lies on its bounds.
+#: The least shift of a distance. That of a dual is 1, the size of a typical cost.
 LEAST_SHIFT = 1e-2
 #: The least-squares problems need only a few digits, and a δ that copes with dependent rows.
 START_ACCURACY, START_DELTA = 1e-3, 1e-8
@@ -68,8 +72,6 @@ DISTANCE_OVER_CURVATURE = 1e4
 CENTRED_INFLATION = 10.0
 #: A second start is this much larger, since a start smaller than the solution can stall.
 LARGER_START = 1e4
-#: An LCP's start takes its size from the Newton equations with Θ at this share of its unit.
-LCP_START_THETA = 1e-4
 #: A nonlinear start keeps this share of a bound's size, or of the range, away from the bound.
 BOUND_MARGIN = 1e-2
 #: X and S start at these multiples of √order × I. Which must be larger depends on the problem.
@@ -95,16 +97,12 @@ LEAST_STEP_SHARE, MOST_STEP_SHARE = 0.9, 1 - 1e-6
 
 # Regularisation
 
-#: Larger proximal terms slow the method down; smaller ones let opposite columns drift.
-MOST_REGULARISATION = 1e-9
-#: A free column has no barrier, so ρ alone is its pivot and may be larger.
-FREE_SHARE, MOST_FREE = 1e-2, 1e-6
-#: ρ grows after an iteration whose solves missed their accuracy, and otherwise decays.
-BOOST_GROWTH, BOOST_FADE, MOST_BOOST = 100.0, 3.0, 1e12
-#: Curvature keeps the pivots away from 0, so a QP needs only this share of an LP's terms.
-QUADRATIC_SHARE = 1e-2
-#: Toward a ray the iterates grow without limit, and regularisation must not hold them back.
-EMBEDDING_SHARE = 1e-2
+#: The usual level of ρ. More slows the method down, and less lets opposite columns drift.
+REGULARISATION = 1e-9
+#: The level grows by this factor after solves that missed their accuracy, up to the limit.
+REGULARISATION_GROWTH, REGULARISATION_LIMIT = 30.0, 1e-4
+#: The level of δ, which only has to cope with dependent rows.
+DUAL_REGULARISATION = 1e-12
 #: Stands in for the relative gap in a problem without bounds.
 NO_BARRIER = 1e-8
 
@@ -142,23 +140,21 @@ DAMPED_STEP, DAMPING_DECAY = 0.05, 0.2
 
 #: A step goes at most this share of the way to the boundary, which is only estimated.
 SDP_MOST_STEP_SHARE = 0.99
-#: A step that fails the Cholesky check is cut by this factor, this often.
-SDP_CUT, SDP_CUTS = 0.8, 20
 #: The largest proximal term on free variables and their constraints.
 SDP_REGULARISATION = 1e-8
-#: A direction may leave these shares of the primal residual or of the gap, or else the least error.
-SDP_RESIDUAL_SHARE, SDP_GAP_SHARE, SDP_LEAST_ERROR = 0.1, 0.01, 1e-13
-#: Without an interior, a diagonal entry of the Schur complement can cancel to the first share of
-#: its terms. A proximal term of the second share then keeps that constraint's y bounded.
-SDP_CANCELLED, SDP_ROUNDING = 1e-12, 1e-16
-#: A dual residual of this relative size is rounding error, and is not worth a matrix product.
-SDP_NOISE = 1e-15
+#: A direction may leave these shares of the primal residual or of the gap.
+SDP_RESIDUAL_SHARE, SDP_GAP_SHARE = 0.1, 0.01
+#: The fits that find the units of X. In each, an entry that the last left this many powers of two
+#: below its matrix's mean has half the weight, and a smaller one next to none.
+SDP_FITS, SDP_TINY_BITS = 3, 4
+#: A QR factorisation with this many entries takes about a second, which a retry may spend.
+ORTHOGONAL_ENTRIES = 1e7
 #: Blocks up to this order are processed in batches, where the cost of a call would dominate.
 BATCHED_ORDER = 32
 #: Up to this density, a sparse product with a block's data beats a dense one.
 SPARSE_BLOCK = 0.04
-#: Beyond this order Lanczos's method estimates a step, to this relative error in this many steps.
-LANCZOS_ORDER, LANCZOS_ERROR, LANCZOS_STEPS = 80, 5e-3, 60
+#: Beyond this order Lanczos's method estimates a step, to this relative error.
+LANCZOS_ORDER, LANCZOS_ERROR = 80, 5e-3
 #: A Schur complement that may have this share of all entries is stored as a full matrix.
 FULL_SCHUR = 0.5
 #: Measured memory: copies of the blocks, and bytes for each entry of the Schur complement.

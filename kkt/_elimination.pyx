@@ -6,6 +6,10 @@ import numpy as np
 cimport cython
 from libc.limits cimport INT_MAX
 
+# A kept column's D counts up to this in the shift. That of a free column has no limit, and would
+# make the shift larger than the rows' own pivots.
+cdef double MOST_WEIGHT = 1e6
+
 
 @cython.final
 cdef class Elimination:
@@ -173,8 +177,9 @@ cdef class Elimination:
                 values[self.indptr[first + i]] *= 1 + shift
             for k in range(first):
                 j = self.kept[k]
+                weight = shift * min(inverse[j], MOST_WEIGHT)
                 for p in range(self.start[j], self.start[j + 1]):
-                    values[self.indptr[first + row[p]]] += shift * inverse[j] * value[p] * value[p]
+                    values[self.indptr[first + row[p]]] += weight * value[p] * value[p]
 
     def reduce(self, const double[::1] rhs):
         """(r1 of the kept columns, r2 + A·inverse·r1 of the others)."""

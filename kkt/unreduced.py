@@ -50,8 +50,8 @@ class Unreduced(Formulation[Diagonals]):
 
     def values(self, shift: float) -> Floats:
         data, A, curvature = self._data, self._A, np.abs(self._Q.diagonal())
-        # The shift is that of the other forms.
-        delta = data.delta + shift * (A.power(2) @ (1 / (self._corner + curvature)))
+        # Pivots are chosen by size, so a tiny entry of the corner does not magnify the rounding.
+        delta = data.delta + shift * (A.power(2) @ (1 / (1 + self._corner + curvature)))
         diagonal = -data.rho - shift * curvature, delta, data.distances
         others = data.duals, -self._Q.data, A.data, A.data, np.ones(len(data.duals))
         return np.bincount(self._slots, np.concatenate((*diagonal, *others))).astype(float)

@@ -16,6 +16,8 @@ from linsolve.arrays import Floats, Mask, largest
 
 #: A row's bound is far off at this multiple of the size of its terms.
 FAR_ROW = 1e6
+#: The error that rounding leaves in the gap, as a share of its terms.
+GAP_ROUNDING = 1e-15
 
 
 class Answer(NamedTuple):
@@ -73,10 +75,12 @@ def assess(
     residual = reduced_costs - z
 
     slackness = np.abs(y) @ row_distance + np.abs(z) @ distance
+    # A tiny objective is held to its own unit only as far as rounding in the gap's terms allows.
+    rounding = GAP_ROUNDING * float(np.abs(y) @ row_sizes + np.abs(x) @ column_sizes)
+    gap_size = min(floors.objective + rounding / tolerance, 1.0) + abs(objective)
     residuals = Residuals(
         primal=largest(violation / row_sizes),
         dual=largest(residual / column_sizes),
-        gap=float(slackness + abs(y @ violation) + abs(x @ residual))
-        / (floors.objective + abs(objective)),
+        gap=float(slackness + abs(y @ violation) + abs(x @ residual)) / gap_size,
     )
     return Answer(x, y, z, objective, residuals)

@@ -38,7 +38,7 @@ def iterate(
     if isinstance(ended, Outcome):
         return ended
     monitor.failures.append(ended)
-    return None
+    return check.verifier.verdict()  # the best iterate may pass, though the model doubted it
 
 
 def follow(
@@ -49,7 +49,7 @@ def follow(
     if start is None:
         start = model.centred_start() if follows_path(method) else model.start()
     slowness = pace(method, start.shape.pairs)
-    progress = Progress(limits.negligible, slowness * model.patience, attempt.impatient)
+    progress = Progress(limits.negligible, slowness * model.patience, attempt.short_step)
     unchecked, least_error = None, inf
     try:
         for iterate, measures, move in iterates(model, method, model.iterate(start)):
@@ -82,8 +82,8 @@ def follow(
 class Progress:
     """Detects stalls and divergence. Each quantity has a mark: its value when it last fell."""
 
-    def __init__(self, negligible: float, pace: float, impatient: bool) -> None:
-        self._negligible, self._impatient = negligible, impatient
+    def __init__(self, negligible: float, pace: float, short_step: float) -> None:
+        self._negligible, self._short_step = negligible, short_step
         self._patience = constants.STALL_ITERATIONS * pace
         self._marks: dict[str, float] = defaultdict(lambda: inf)
         self._idle = self._short_steps = 0
@@ -97,9 +97,9 @@ class Progress:
         else:
             self._primal_left *= 1 - move.steps.primal
             self._dual_left *= 1 - move.steps.dual
-            short = min(move.steps) < constants.SHORT_STEP
+            short = min(move.steps) < self._short_step
             self._short_steps = self._short_steps + 1 if short else 0
-        if self._impatient and self._short_steps >= constants.SHORT_STEPS:
+        if self._short_steps >= constants.SHORT_STEPS:
             return Failure.SHORT_STEPS
         mu = now.mu / self._first_mu if self._first_mu else 1.0
         if mu > constants.MU_DIVERGED * self._marks["mu"]:

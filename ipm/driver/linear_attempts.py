@@ -21,7 +21,7 @@ from ipm.options.resolved import keeps_start
 from ipm.presolve.chain import Reduction, simplify
 from ipm.problems import Program
 from ipm.problems.start import Start
-from ipm.scaling.units import find_units
+from ipm.scaling.units import capped, find_units
 
 
 def run_attempts(
@@ -69,7 +69,7 @@ def presolved(
 def standard_form(reduction: Reduction, scaling: str) -> StandardForm:
     problem, units = reduction.problem, reduction.units
     own = units if scaling == "auto" and not reduction.steps else find_units(problem, scaling)
-    return StandardForm(problem, own, units.floors())
+    return StandardForm(problem, own if scaling == "none" else capped(own, problem), units.floors())
 
 
 def on_one_form(

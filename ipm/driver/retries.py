@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ipm import constants
 from ipm.constants import LARGER_START, SDP_STARTS
 from ipm.driver.outcome import Failure
 from ipm.methods.selection import follows_path
@@ -24,8 +25,8 @@ class Attempt(NamedTuple):
     presolved: bool = False
     #: Iterate on the homogeneous self-dual embedding.
     embedded: bool = False
-    #: Give up after a few short steps, since a better attempt follows.
-    impatient: bool = False
+    #: Give up after a few steps in a row that are shorter than this, since a better attempt follows.
+    short_step: float = 0.0
     #: Factors on the primal and the dual part of the starting point.
     inflation: tuple[float, float] = (1.0, 1.0)
     #: First look for a certificate that the linear constraints are infeasible.
@@ -55,9 +56,10 @@ def linear(
     if warm:
         quick = not keeps_start(options)
         embedded = options.homogeneous is True
-        yield Attempt(warm=True, presolved=presolved and quick, embedded=embedded, impatient=quick)
+        short = constants.SHORT_STEP if quick else 0.0
+        yield Attempt(warm=True, presolved=presolved and quick, embedded=embedded, short_step=short)
     yield from plain_and_embedded(reduced, Attempt(presolved=presolved), options, failures)
-    if reduced.A.shape != problem.A.shape:  # postsolve may have spoilt a good answer
+    if presolved:  # postsolve may have spoilt a good answer
         yield from plain_and_embedded(problem, Attempt(), options, failures)
 
 
@@ -71,8 +73,10 @@ def plain_and_embedded(
         yield embedded
         yield plain
     else:
-        # A QP whose steps stay short usually does far better on the embedding, but not always.
-        yield plain._replace(impatient=problem.Q is not None)
+        # Short steps mean that the start was far smaller than the solution, or that there is none.
+        # The embedding usually does far better then, but not always.
+        is_lp = problem.Q is None
+        yield plain._replace(short_step=constants.TINY_STEP if is_lp else constants.SHORT_STEP)
         cut_short = failures[-1] is Failure.SHORT_STEPS
         yield embedded
         if cut_short:
@@ -93,6 +97,9 @@ def nonlinear() -> Iterator[Attempt]:
     yield Attempt(inflation=(1.0, LARGER_START), checks_feasibility=True)
 
 
-def semidefinite() -> Iterator[Attempt]:
-    for inflation in SDP_STARTS:
-        yield Attempt(inflation=inflation)
+def semidefinite() -> Iterator[tuple[Attempt, bool]]:
+    """Each attempt, and whether it should use natural units and the slower, more accurate QR."""
+    usual, larger_primal, large = (Attempt(inflation=each) for each in SDP_STARTS)
+    yield usual, False
+    yield larger_primal, True
+    yield large, False

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ipm.presolve.collinear_columns import orthonormalised
 from ipm.presolve.dependent_rows import IndependentRows, dependent_rows
 from ipm.presolve.presolved import presolve
 from ipm.presolve.step import Step
@@ -55,7 +56,7 @@ class Simplified(NamedTuple):
 def simplify(
     problem: Program, units: Units, tolerance: float, check_time: Callable[[], None]
 ) -> Simplified:
-    """Apply the reductions, then drop the dependent equations."""
+    """Apply the reductions, drop the dependent equations, and replace collinear columns."""
     reduction, presolved = (
         Reduction(problem, units),
         presolve(problem, units, tolerance, check_time),
@@ -69,4 +70,6 @@ def simplify(
         return Simplified(reduction, reduction.restore_weights(dependence.weights))
     if len(dependence.rows):
         reduction.add(IndependentRows(reduction.problem, reduction.units, dependence))
+    if step := orthonormalised(reduction.problem, reduction.units):
+        reduction.add(step)
     return Simplified(reduction)

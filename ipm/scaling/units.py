@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import ceil, log2
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ipm import constants
 from ipm.problems import Program
 from ipm.scaling._scales import Scales, size_range
-from linsolve.arrays import Floats
+from linsolve.arrays import Floats, largest
 
 PARTS = "matrix", "costs", "quadratic", "row_bounds", "column_bounds"
 
@@ -86,6 +87,12 @@ def find_units(problem: Program, method: str = "auto") -> Units:
     by_norms, handicap = by("norm"), scales.evenness() / constants.CLEARLY_EVENER
     by_least_squares = by("least-squares")
     return by_norms if handicap > scales.evenness() else by_least_squares
+
+
+def capped(units: Units, problem: Program) -> Units:
+    """Units for the iterations. Most costs may only break ties, and then the largest matter."""
+    least = largest(problem.c * units.columns) / constants.LARGEST_COST
+    return units._replace(objective=2.0 ** ceil(log2(least))) if least > units.objective else units
 
 
 def ranges(problem: Program) -> dict[str, tuple[float, float]]:
