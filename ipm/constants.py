@@ -26,6 +26,10 @@ class Tolerances(NamedTuple):
     def of(cls, tolerance: float) -> Tolerances:
         return cls(3 * tolerance, 1e3 * tolerance, 1e-3 * tolerance, tolerance**1.5, tolerance**0.5)
 
+    def is_near(self, gap: float, error: float) -> bool:
+        """Once the gap is negligible, the check may pass whatever the model's residuals say."""
+        return gap <= (self.near_gap if error <= self.near_residual else self.negligible)
+
 
 # Giving up an attempt
 
@@ -72,8 +76,9 @@ DISTANCE_OVER_CURVATURE = 1e4
 CENTRED_INFLATION = 10.0
 #: A second start is this much larger, since a start smaller than the solution can stall.
 LARGER_START = 1e4
-#: A nonlinear start keeps this share of a bound's size, or of the range, away from the bound.
-BOUND_MARGIN = 1e-2
+#: A nonlinear start keeps this share of a variable's unit away from its bounds. The unit changes
+#: with the start, so it may move this often, which spans 24 orders of magnitude.
+BOUND_MARGIN, START_MOVES = 1e-2, 12
 #: X and S start at these multiples of √order × I. Which must be larger depends on the problem.
 SDP_STARTS = (10.0, 100.0), (100.0, 10.0), (1e4, 1e5)
 
@@ -147,6 +152,8 @@ SDP_RESIDUAL_SHARE, SDP_GAP_SHARE = 0.1, 0.01
 #: The fits that find the units of X. In each, an entry that the last left this many powers of two
 #: below its matrix's mean has half the weight, and a smaller one next to none.
 SDP_FITS, SDP_TINY_BITS = 3, 4
+#: A fit's residual, in powers of two. Along a chain of constraints, small ones add up.
+SDP_FIT_ACCURACY = 0.05
 #: A QR factorisation with this many entries takes about a second, which a retry may spend.
 ORTHOGONAL_ENTRIES = 1e7
 #: Blocks up to this order are processed in batches, where the cost of a call would dominate.

@@ -79,8 +79,9 @@ def run_attempts(monitor: Monitor, verifier: BlockVerifier, purpose: str = "") -
     # These load SciPy's BLAS, which is too slow to do on every import.
     from ipm.models.sdp.cone import SemidefiniteCone
     from ipm.models.sdp.directions import DIRECTIONS
-    from ipm.models.sdp.model import SemidefiniteModel
-    from ipm.models.sdp.newton import SchurSystem
+    from ipm.models.sdp.model import SemidefiniteModel, Solver
+    from ipm.models.sdp.newton import SchurSolver, SchurSystem
+    from ipm.models.sdp.orthogonal import OrthogonalSolver, is_affordable
 
     b, direction = verifier.problem.b, monitor.options.direction
     empty = np.bincount(verifier.problem._entries.matrix, minlength=len(b) + 1)[1:] == 0
@@ -95,12 +96,20 @@ def run_attempts(monitor: Monitor, verifier: BlockVerifier, purpose: str = "") -
         given = kkt.Given(matrix.pattern, matrix.signs, takes_repairs=False)
         system = kkt.choose_for(name, given, monitor.settings, monitor.check_time)
     cone = SemidefiniteCone(form.stacks, DIRECTIONS[direction])
+    # A backend that the user has named does every factorisation.
+    may_use_qr = monitor.options.backend == "auto" and is_affordable(form)
     with closing(system):
         monitor.use(system)
-        for attempt in retries.semidefinite():
-            model = SemidefiniteModel(form, cone, matrix, system, attempt.inflation)
+        for attempt, wants_qr in retries.semidefinite():
+            solver: Solver = SchurSolver(cone, matrix, system)
+            label = purpose
+            if wants_qr and may_use_qr:
+                with monitor.phase("analyse"):
+                    solver = OrthogonalSolver(SemidefiniteForm(verifier.operator, congruent=True))
+                label = ", ".join(filter(None, (purpose, "QR factors")))
+            model = SemidefiniteModel(solver, attempt.inflation)
             check = BlockCheck(verifier, model)
-            if outcome := iterate(monitor, attempt._replace(purpose=purpose), model, check):
+            if outcome := iterate(monitor, attempt._replace(purpose=label), model, check):
                 return outcome
     return None
 
@@ -121,4 +130,7 @@ class BlockCheck(IterateCheck[Blocks]):
         return outcome
 
     def _restored(self, point: Point) -> tuple[Floats, Floats]:
-        return self._model.form.restore_primal(point), self._model.form.restore_dual(point)
+        form = self._model.form
+        X, y = form.restore_primal(point), form.restore_dual(point)
+        # Without an objective, y = 0 is exactly optimal.
+        return X, y if form.C.any() or form.c.any() else np.zeros_like(y)

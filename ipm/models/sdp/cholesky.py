@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ipm.constants import BATCHED_ORDER, LANCZOS_ERROR, LANCZOS_ORDER, LANCZOS_STEPS
+from ipm.constants import BATCHED_ORDER, LANCZOS_ERROR, LANCZOS_ORDER
 from linsolve.arrays import Floats
 
 
@@ -55,11 +55,11 @@ class Cholesky:
 
 def least_eigenvalue(L: Floats, change: Floats) -> float:
     """An estimate from below for L⁻¹ change L⁻ᵀ, which matters only as far as it is under -1."""
-    basis = np.empty((LANCZOS_STEPS + 1, len(L)))
+    basis = np.empty((LANCZOS_ORDER + 1, len(L)))
     basis[0] = np.cos(np.arange(len(L)) ** 2.0)  # fixed, and unrelated to any data
     basis[0] /= np.linalg.norm(basis[0])
-    diagonal, beside = np.empty((2, LANCZOS_STEPS))
-    for k in range(LANCZOS_STEPS):
+    diagonal, beside = np.empty((2, LANCZOS_ORDER))
+    for k in range(LANCZOS_ORDER):
         image = blas.dsymv(1.0, change, blas.dtrsv(L, basis[k], lower=True, trans=True))
         image = blas.dtrsv(L, image, lower=True)
         overlaps = basis[: k + 1] @ image

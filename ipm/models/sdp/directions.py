@@ -61,17 +61,17 @@ class NT(Direction):
         L, R = factors[0].L, factors[1].L
         left, values, right = np.linalg.svd(R.mT @ L)
         root = np.sqrt(values)[:, None, :]
-        self._G, self._inverse = L @ right.mT / root, (R @ left / root).mT
+        self.G, self._inverse = L @ right.mT / root, (R @ left / root).mT
         self._means = (values[:, None, :] + values[:, :, None]) / 2
-        W = self._G @ self._G.mT
+        W = self.G @ self.G.mT
         self._stack, self.sides = stack, (W, W)
 
     def apply(self, dS: Floats) -> Floats:
         return symmetric_part(self.sides[0] @ self._stack.dual_times(dS, self.sides[1]))
 
     def second_order(self, dX: Floats, dS: Floats) -> Floats:
-        scaled = symmetric_part((self._inverse @ dX) @ (dS @ self._G)) / self._means
-        return symmetric_part(self._G @ scaled @ self._G.mT)
+        scaled = symmetric_part((self._inverse @ dX) @ (dS @ self.G)) / self._means
+        return symmetric_part(self.G @ scaled @ self.G.mT)
 
 
 class AHO(Direction):

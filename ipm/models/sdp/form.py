@@ -8,10 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from ipm.checks.semidefinite import Operator
-from ipm.constants import BATCHED_ORDER, SPARSE_BLOCK
+from ipm.constants import BATCHED_ORDER, SPARSE_BLOCK, WIDE_RANGE
 from ipm.models.point import Point
 from ipm.problems.sdp import Integers
-from ipm.scaling.units import power_of_two
+from ipm.scaling.semidefinite import find_block_units
 from linsolve.arrays import Floats
 
 
@@ -43,20 +43,24 @@ class SemidefiniteForm:
 
     A block of the user's falls apart into those sets of its rows that the data connect, so a
     diagonal one becomes blocks of order 1. The constraints are sorted, the fullest first.
+
+    X is scaled by a congruence if its units differ widely, or if `congruent` is set.
     """
 
-    def __init__(self, operator: Operator) -> None:
+    def __init__(self, operator: Operator, congruent: bool = False) -> None:
         self.operator, problem = operator, operator.problem
+        self._congruent = congruent or operator.units.spread > WIDE_RANGE
+        self.units = operator.units if self._congruent else find_block_units(problem, False)
         matrix, block, row, column, value = problem._entries
         # The rows of all the user's blocks are numbered through, and both triangles are listed.
-        first = np.cumsum([0, *(shape[0] for shape in problem.shapes)])
-        mirrored = row != column
+        first, mirrored = operator.first, row != column
         i, j = first[block] + row, first[block] + column
         i, j = np.concatenate((i, j[mirrored])), np.concatenate((j, i[mirrored]))
         matrix, value = np.r_[matrix, matrix[mirrored]], np.r_[value, value[mirrored]]
 
         renumbered = self._split_blocks(first, i, j)
-        k, value = self._scale_and_sort(matrix, value)
+        congruence = self.units.congruence
+        k, value = self._scale_and_sort(matrix, value * congruence[i] * congruence[j])
         self._store(k, renumbered[i], renumbered[j], value)
         self.stacks = list(map(self._stack, self._runs()))
 
@@ -79,17 +83,16 @@ class SemidefiniteForm:
 
     def _scale_and_sort(self, matrix: Integers, value: Floats) -> tuple[Integers, Floats]:
         """Each entry's constraint, with C as one past the last, and its scaled value."""
-        operator, problem = self.operator, self.operator.problem
+        units, problem = self.units, self.operator.problem
         m = len(problem.b)
         counts = np.bincount(matrix, minlength=m + 1)
         self._sorted = np.argsort(-counts[1:], kind="stable")
-        norms = np.sqrt(np.bincount(matrix, value**2, m + 1))
-        units = power_of_two(np.where(norms > 0, norms, 1.0))
-        b = problem.b / units[1:]
-        self.primal_unit = float(power_of_two(np.array(np.linalg.norm(b) or 1.0)))
-        self.b, self.row_units = b[self._sorted] / self.primal_unit, units[1:][self._sorted]
-        units[0] = self.dual_unit = operator.sense * units[0]
-        return np.concatenate(([m], np.argsort(self._sorted)))[matrix], value / units[matrix]
+        self.primal_unit, self.dual_unit = units.primal, self.operator.sense * units.dual
+        self.row_units = units.rows[self._sorted]
+        self.b = problem.b[self._sorted] / self.row_units / self.primal_unit
+        self.natural_rows = self.operator.units.rows[self._sorted]
+        sizes = np.concatenate(([self.dual_unit], units.rows))
+        return np.concatenate(([m], np.argsort(self._sorted)))[matrix], value / sizes[matrix]
 
     def _store(self, k: Integers, i: Integers, j: Integers, value: Floats) -> None:
         """Deal the entries out: to B and c for a free row, and to A and C for a block's."""
@@ -133,7 +136,7 @@ class SemidefiniteForm:
             done = span.stop
             blocks, rows = (each[span].reshape(stack.blocks, -1, 1) for each in (block, row))
             X[operator.place(blocks, rows, rows.mT)] = self.primal_unit * stack.of(point.s)
-        return X
+        return X * operator.outer(self.units.congruence) if self._congruent else X
 
     def restore_dual(self, point: Point) -> Floats:
         y = np.empty(len(self.b))

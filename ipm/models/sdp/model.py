@@ -2,28 +2,41 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from typing import Protocol
+
 import numpy as np
 
 from ipm.constants import (
+    HALVINGS,
+    LEAST_ERROR,
     RAY_ERROR,
-    SDP_CANCELLED,
-    SDP_CUT,
-    SDP_CUTS,
     SDP_GAP_SHARE,
-    SDP_LEAST_ERROR,
-    SDP_NOISE,
     SDP_REGULARISATION,
     SDP_RESIDUAL_SHARE,
-    SDP_ROUNDING,
 )
 from ipm.models.model import Measures, Model
 from ipm.models.point import Point, Shape, Steps
 from ipm.models.sdp.cone import SemidefiniteCone
 from ipm.models.sdp.form import SemidefiniteForm
-from ipm.models.sdp.newton import SchurSystem
-from kkt import NewtonSystem, Overflow
+from kkt import Overflow
 from kkt.refinement import refine
 from linsolve.arrays import Floats, largest
+
+
+class Solver(Protocol):
+    """For A(dX) + B dx = r₁ and Bᵀdy = r₂, where dX = E(A*dy) and E is the cone's."""
+
+    form: SemidefiniteForm
+    cone: SemidefiniteCone
+    #: The diagonal that the last factorisation added to the equations, for dy and then dx.
+    proximal: Floats
+
+    def factor(self, point: Point, proximal: Floats) -> None:
+        """The cone is linearised. `proximal` offers a size for each term of that diagonal."""
+
+    def solve(self, rhs: Floats) -> tuple[Floats, Floats]:
+        """dy followed by dx, and dX."""
 
 
 class SemidefiniteModel(Model):
@@ -31,23 +44,18 @@ class SemidefiniteModel(Model):
 
     cone: SemidefiniteCone
 
-    def __init__(
-        self,
-        form: SemidefiniteForm,
-        cone: SemidefiniteCone,
-        matrix: SchurSystem,
-        system: NewtonSystem[Floats],
-        start_sizes: tuple[float, float],
-    ) -> None:
-        self.form, self.cone, self._matrix, self._system = form, cone, matrix, system
+    def __init__(self, solver: Solver, start_sizes: tuple[float, float]) -> None:
+        self.form = form = solver.form
+        self.cone, self._solver = solver.cone, solver
         self.shape, self._start_sizes = Shape(form.free, len(form.b), len(form.C)), start_sizes
         self._adjoint, self._free_adjoint = form.A.T, form.B.T
-        self._primal_units = (
-            form.row_units * form.primal_unit / (1 + largest(form.operator.problem.b))
-        )
-        self._dual_unit = abs(form.dual_unit) / form.operator.cost_size
+        operator = form.operator
+        sizes = np.minimum(operator.given.primal, operator.natural.primal * form.natural_rows)
+        self._primal_units = form.primal_unit * form.row_units / sizes
+        typical_cost = form.units.typical_dual / form.units.dual
+        self._dual_unit = 1 / (typical_cost + max(largest(form.C), largest(form.c)))
         self._objective_unit = form.primal_unit * form.dual_unit
-        self._bordered = np.diff(form.B.indptr) > 0
+        self._gap_floor = min(operator.units.objective, 1.0) / abs(self._objective_unit)
 
     def start(self) -> Point:
         point = Point(self.shape, np.zeros(sum(self.shape) + self.shape.pairs))
@@ -72,17 +80,17 @@ class SemidefiniteModel(Model):
             float(form.b @ point.y),
         )
         products = float(point.s @ point.z)
-        gap_size = 1 / abs(unit) + abs(cost) + abs(dual_cost)
+        gap_size = self._gap_floor + abs(cost) + abs(dual_cost)
         primal = float(np.linalg.norm(self._primal * self._primal_units))
         dual = self._dual_unit * max(float(np.linalg.norm(self._dual)), largest(self._free))
         gap = max(abs(cost - dual_cost), products) / gap_size
         allowed = max(
-            SDP_RESIDUAL_SHARE * min(primal, 1e-2), SDP_GAP_SHARE * min(gap, 1e-4), SDP_LEAST_ERROR
+            SDP_RESIDUAL_SHARE * min(primal, 1e-2), SDP_GAP_SHARE * min(gap, 1e-4), LEAST_ERROR
         )
         units = np.concatenate((self._primal_units, np.full(form.free, self._dual_unit)))
         # An error times its equation's multiplier adds to the gap.
         multipliers = np.abs(np.concatenate((point.y, point.x))) / (
-            SDP_RESIDUAL_SHARE * max(gap, SDP_LEAST_ERROR) * gap_size
+            SDP_RESIDUAL_SHARE * max(gap, LEAST_ERROR) * gap_size
         )
         self._weights = np.maximum(units / allowed, multipliers)
         mu = abs(unit) * products / self.cone.degree
@@ -91,21 +99,10 @@ class SemidefiniteModel(Model):
     def factor(self, point: Point) -> None:
         self.cone.linearise(point)
         mu = self.cone.mu(point) or SDP_REGULARISATION
-        proximal = np.minimum(
-            mu / (1 + np.concatenate((point.y, point.x)) ** 2), SDP_REGULARISATION
-        )
-        self._proximal = proximal * np.concatenate((self._bordered, np.full(self.shape.x, -1.0)))
-        values, m = self._matrix.values(self.cone), self.shape.y
-        diagonal, terms = (
-            self._matrix.pattern.diagonal(),
-            self._matrix.magnitudes(point.s, self.cone.inverse),
-        )
-        self._proximal[:m] += np.where(
-            values[diagonal[:m]] < SDP_CANCELLED * terms, SDP_ROUNDING * terms, 0.0
-        )
-        values[diagonal] += self._proximal
-        self._system.factor(values)
-        feasible = largest(self._dual) <= SDP_NOISE * (1 + largest(point.z))
+        sizes = 1 + np.concatenate((point.y, point.x)) ** 2
+        self._solver.factor(point, np.minimum(mu / sizes, SDP_REGULARISATION))
+        # A dual residual that is only rounding error is not worth a matrix product.
+        feasible = largest(self._dual) <= LEAST_ERROR * (1 + largest(point.z))
         self._carried = None if feasible else self.cone.apply(self._dual)
 
     def direction(self, point: Point, target: Floats, reduction: float) -> Point:
@@ -116,11 +113,10 @@ class SemidefiniteModel(Model):
         rhs = np.concatenate((reduction * self._primal - form.A @ base, reduction * self._free))
 
         def solve(wanted: Floats) -> tuple[Floats, Floats]:
-            solution = self._system.solve(wanted, np.zeros(len(wanted)))
+            solution, dX = self._solver.solve(wanted)
             dy, dx = solution[:m], solution[m:]
-            dX = self.cone.apply(self._adjoint @ dy)
             image = np.concatenate((form.A @ dX + form.B @ dx, self._free_adjoint @ dy))
-            return np.concatenate((solution, dX)), image + self._proximal * solution
+            return np.concatenate((solution, dX)), image + self._solver.proximal * solution
 
         solution, _ = refine(solve, rhs, self._weights, patient=True)
         step = Point(self.shape)
@@ -135,13 +131,12 @@ class SemidefiniteModel(Model):
 
     def advance(self, point: Point, direction: Point, steps: Steps) -> tuple[Point, Steps]:
         """An estimated step is checked by the factorisations that the next iteration needs."""
-        for _ in range(SDP_CUTS):
-            moved = point.moved(direction, steps)
-            try:
+        for share in (0.5**k for k in range(HALVINGS + 1)):
+            shorter = Steps(share * steps.primal, share * steps.dual)
+            moved = point.moved(direction, shorter)
+            with suppress(np.linalg.LinAlgError):
                 self.cone.factors(moved)
-                return moved, steps
-            except np.linalg.LinAlgError:
-                steps = Steps(SDP_CUT * steps.primal, SDP_CUT * steps.dual)
+                return moved, shorter
         return point, Steps(0.0, 0.0)
 
     def nears_dual_ray(self) -> bool:

@@ -5,18 +5,22 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
-from ipm.constants import FULL_SCHUR, SCHUR_ENTRY_BYTES
+from ipm.constants import FULL_SCHUR, NOISE, SCHUR_ENTRY_BYTES
+from ipm.models.point import Point
 from ipm.models.sdp._schur import Schur
 from ipm.models.sdp.cone import SemidefiniteCone, joined
 from ipm.models.sdp.form import SemidefiniteForm
+from kkt import NewtonSystem
 from linsolve import Kind, Pattern
 from linsolve.arrays import Floats
 from linsolve.memory import require_memory
 
+UNIT_ROUNDOFF = 2.0**-53
+
 
 class SchurSystem:
     def __init__(self, form: SemidefiniteForm, symmetric: bool) -> None:
-        self._form, m = form, len(form.b)
+        self.form, m = form, len(form.b)
         size, (block, constraint, *_) = m + form.free, form.entries
         touches = sp.csr_array((np.ones(len(block)), (block, constraint)), (len(form.orders), size))
         lengths = np.diff(touches.indptr).astype(float)
@@ -54,7 +58,7 @@ class SchurSystem:
         return (self._weights @ np.sqrt(X[self._diagonal] * inverse[self._diagonal])) ** 2
 
     def values(self, cone: SemidefiniteCone) -> Floats:
-        pattern, A = self.pattern, self._form.A
+        pattern, A = self.pattern, self.form.A
         values = np.zeros(pattern.nonzeros) if self._border is None else self._border.copy()
         if pattern.symmetric:
             U, V = (joined(each.sides[side] for each in cone.directions) for side in (0, 1))
@@ -64,6 +68,34 @@ class SchurSystem:
             for k, column in enumerate(values.reshape(pattern.size, -1)[: A.shape[0]]):
                 column[: A.shape[0]] = A @ cone.apply(A[[k]].toarray().ravel())
         return values
+
+
+class SchurSolver:
+    """Solves the Newton equations by a backend's factorisation of that matrix."""
+
+    proximal: Floats
+
+    def __init__(
+        self, cone: SemidefiniteCone, matrix: SchurSystem, system: NewtonSystem[Floats]
+    ) -> None:
+        self.form, self.cone, self._matrix, self._system = matrix.form, cone, matrix, system
+        self._adjoint = self.form.A.T
+        self._signs = np.concatenate((np.diff(self.form.B.indptr) > 0, -np.ones(self.form.free)))
+
+    def factor(self, point: Point, proximal: Floats) -> None:
+        values, diagonal = self._matrix.values(self.cone), self._matrix.pattern.diagonal()
+        # Without an interior, a diagonal entry can cancel to noise. A proximal term of the size
+        # of its rounding error then keeps that constraint's y bounded.
+        terms = self._matrix.magnitudes(point.s, self.cone.inverse)
+        cancelled = np.flatnonzero(values[diagonal[: len(terms)]] < NOISE * terms)
+        self.proximal = self._signs * proximal
+        self.proximal[cancelled] += UNIT_ROUNDOFF * terms[cancelled]
+        values[diagonal] += self.proximal
+        self._system.factor(values)
+
+    def solve(self, rhs: Floats) -> tuple[Floats, Floats]:
+        solution = self._system.solve(rhs, np.zeros(len(rhs)))
+        return solution, self.cone.apply(self._adjoint @ solution[: len(self.form.b)])
 
 
 def full_pattern(size: int, kind: Kind) -> Pattern:

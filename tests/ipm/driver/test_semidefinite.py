@@ -5,6 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 import ipm
+from ipm.driver import retries
 from ipm.methods import ALGORITHMS
 
 DIRECTIONS = ["hkm", "nt", "aho"]
@@ -175,6 +176,40 @@ def test_a_bisection_bound_has_no_interior():
     assert result.iterations < 25
 
 
+def test_an_unattained_dual_optimum_is_reached_with_qr_factors():
+    """Two rows of X must be 0 in a rotated basis, so the gap is the root of the residual."""
+    rng = np.random.default_rng(0)
+    Q = np.linalg.qr(rng.normal(size=(8, 8)))[0]
+    A = [[each + each.T] for each in rng.normal(size=(12, 8, 8))]
+    A[0], A[1] = [A[2][0] + Q[:, :2] @ Q[:, :2].T], [np.eye(8)]
+    b = [inner(blocks, [Q[:, 2:] @ Q[:, 2:].T]) for blocks in A]
+    problem = ipm.SDP(A.pop(), A, b[:-1])
+    assert_optimality_conditions(problem, ipm.solve(problem, tolerance=5e-8), 5e-8)
+    for backend, uses_qr in ("auto", True), ("dense", False):
+        assert (
+            "QR" in str(ipm.solve(problem, tolerance=1e-12, backend=backend).history)
+        ) == uses_qr
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_qr_factors_take_every_kind_of_block_and_dependent_constraints(monkeypatch, seed):
+    monkeypatch.setattr(retries, "semidefinite", lambda: [(retries.Attempt(), True)])
+    C, A, b, objective = planted_sdp(seed)
+    A.append(combination(A[:2], [0.3, -2]))
+    assert_solves(C, A, np.r_[b, 0.3 * b[0] - 2 * b[1]], objective)
+
+
+def test_a_ray_whose_entries_must_cancel_beside_a_zero_diagonal():
+    """X₁₂ is at most 1/6 and at least 1/4, and no constraint holds X₂₂."""
+    A = [
+        [np.array([[0, 3], [3, 0]]), np.array([0, 1])],
+        [np.array([[-4, 2], [2, 0]]), np.array([-1, 0])],
+    ]
+    result = ipm.solve(ipm.SDP([np.array([[0, 2], [2, 0]]), np.zeros(2)], A, [1, 1]))
+    assert result.status == "infeasible"
+    assert result.ray == pytest.approx([-2 / 3, 1], rel=1e-12)
+
+
 def test_a_duality_gap_is_never_called_optimal():
     C = [np.diag([1, 0, 0])]
     A = [[np.diag([0, 1, 0])], [np.array([[1, 0, 0], [0, 0, 1], [0, 1, 0]])]]
@@ -225,3 +260,9 @@ def test_public_problems(public, name, direction):
     result = ipm.solve(problem, direction=direction, tolerance=1e-7)
     assert_optimality_conditions(problem, result, 1e-7)
     assert result.objective == pytest.approx(SDPLIB[name], rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["hinf1", "hinf2", "hinf3", "qap6"])
+def test_public_problems_without_an_interior(public, name):
+    problem = ipm.read(*public(f"sdplib/{name}.dat-s.gz"))
+    assert_optimality_conditions(problem, ipm.solve(problem, tolerance=1e-7), 1e-7)
