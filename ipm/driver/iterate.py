@@ -57,7 +57,7 @@ def follow(
                 break
             interrupted = monitor.record(measures, model.cone.centrality(iterate), move)
             point, outcome = model.solution(iterate), None
-            near = measures.gap <= limits.near_gap and measures.error <= limits.near_residual
+            near = limits.is_near(measures.gap, measures.error)
             if measures.error < least_error:
                 unchecked, least_error = None if near else point, measures.error
             if near:
