@@ -44,6 +44,7 @@ class NewtonSystem(Generic[Data]):
     backend: Backend
     #: The largest weighted residual that refinement has left since the factorisation.
     error = 0.0
+    _repaired = 0
     _shift: float
     _clean_runs: int
 
@@ -69,6 +70,8 @@ class NewtonSystem(Generic[Data]):
 
     def factor(self, data: Data) -> None:
         self.formulation.update(data)
+        if self.error > 1 and self._repaired:  # refinement can undo a shift better than a repair
+            self._raise_shift()
         self.error = 0.0
         # The next iteration usually needs the same shift, so it is reduced only slowly.
         self._clean_runs += 1
@@ -131,6 +134,7 @@ class NewtonSystem(Generic[Data]):
         return self.formulation.expand(rhs, np.ascontiguousarray(solution, float))
 
     def _check_inertia(self, info: FactorInfo) -> None:
+        self._repaired = info.repaired or 0
         if self._inertia and info.inertia and tuple(info.inertia) != self._inertia:
             raise FactorError("a pivot has the wrong sign")
         if info.repaired and not self.formulation.takes_repairs and self._shift < LAST_SHIFT:
@@ -140,10 +144,14 @@ class NewtonSystem(Generic[Data]):
         if not largest(given) < OVERFLOW:
             raise Overflow("the Newton system has overflowed")
         if isinstance(failure, FactorError) and self._shift < LAST_SHIFT:
-            self._shift, self._clean_runs = max(self._shift * SHIFT_GROWTH, FIRST_SHIFT), 0
+            self._raise_shift()
         else:
             self._give_up(failure)
             self._open_next()
+
+    def _raise_shift(self) -> None:
+        self._shift = min(max(self._shift * SHIFT_GROWTH, FIRST_SHIFT), LAST_SHIFT)
+        self._clean_runs = 0
 
     def _give_up(self, failure: Exception) -> None:
         self.close()

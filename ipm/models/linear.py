@@ -50,9 +50,11 @@ class LinearModel(Model):
         return self._measures
 
     def factor(self, point: Point) -> None:
-        # Unlike sᵀz, the whole gap cannot collapse while inaccurate solves hold the residuals up.
-        mu = self._gap / max(self.shape.pairs, 1)
-        rho, delta = self.regulariser.diagonals(point, mu, fell_short=self.system.error > 1)
+        mu = self.cone.mu(point) or self._gap
+        # ρ buys accuracy in the primal equations with an error in the dual ones.
+        now = self._measures
+        fell_short = self.system.error > 1 and now.primal_residual > now.dual_residual
+        rho, delta = self.regulariser.diagonals(point, mu, fell_short)
         self.system.factor(Diagonals(self.form.bounds.columns, point.z, point.s, rho, delta))
         self._weights = error_weights(point, self._conditions.sizes, self._measures, self._gap)
 

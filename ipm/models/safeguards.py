@@ -15,7 +15,7 @@ class Regulariser:
 
     A proximal term leaves the solution as it is, and the division lets large values move. A larger
     λ bounds D = (Θ + ρ)⁻¹, which makes the solves more accurate but the steps more cautious. So λ
-    rises after solves that fell short, and otherwise decays, at the end with μ.
+    rises after solves that fell short, and otherwise halves, until it follows μ.
     """
 
     def __init__(self) -> None:

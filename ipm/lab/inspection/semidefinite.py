@@ -13,10 +13,11 @@ from ipm.checks.semidefinite import Operator
 from ipm.lab import plots
 from ipm.lab.inspection.picture import PANEL_INCHES, show
 from ipm.lab.inspection.rasters import factor_raster, system_raster
-from ipm.lab.inspection.survey import FORMAT, VERSION, Facts, magnitudes
+from ipm.lab.inspection.survey import FORMAT, VERSION, Facts
 from ipm.models.sdp.form import SemidefiniteForm
 from ipm.models.sdp.newton import SchurSystem
 from ipm.options import Options
+from ipm.scaling._scales import size_range
 from ipm.problems.sdp import SDP, Integers
 
 
@@ -82,4 +83,5 @@ def _blocks(orders: Integers, diagonal: int) -> Facts:
 
 
 def _ranges(*arrays: Any) -> Facts:
-    return dict(zip(("matrix", "costs", "right_hand_side"), map(magnitudes, arrays), strict=True))
+    found = zip(("matrix", "costs", "right_hand_side"), map(size_range, arrays), strict=True)
+    return {name: sizes if sizes[1] else None for name, sizes in found}
