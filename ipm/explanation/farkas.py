@@ -21,13 +21,13 @@ class FarkasProblem:
         """`known` holds the weights of a known certificate, which set the scale."""
         below = np.flatnonzero(np.isfinite(members.lower))
         above = np.flatnonzero(np.isfinite(members.upper))
-        sizes = members.sizes()
+        signs = np.r_[np.ones(len(below)), -np.ones(len(above))]
         self._count, self._member = len(known), np.r_[below, above]
-        self._unit = np.r_[1 / sizes[below], -1 / sizes[above]]
+        self._unit = signs / members.units[self._member]
         bounds = np.r_[members.lower[below], members.upper[above]] * self._unit
-        terms = (sp.diags_array(self._unit) @ members.matrix[self._member]).T
+        terms = (sp.diags_array(signs) @ members.scaled[self._member]).T
         used = known != 0
-        margin = known[used] @ members.bounds(known)[used] / np.abs(known * sizes).max()
+        margin = known[used] @ members.bounds(known)[used] / np.abs(known * members.units).max()
         # The tolerance is absolute near 0, so a small margin is scaled up.
         scale = min(margin, 1.0)
         rhs = np.r_[np.zeros(terms.shape[0]), margin / scale]

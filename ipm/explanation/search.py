@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from ipm.checks.rays import infeasibility_proof
+from ipm.driver import linear
 from ipm.driver.outcome import Outcome
-from ipm.driver.solve import solve
+from ipm.driver.solve import PIPELINES, Pipeline, solve
+from ipm.driver.verify import ProgramVerifier
 from ipm.errors import InputError
 from ipm.explanation.farkas import FarkasProblem
-from ipm.explanation.members import Members
+from ipm.explanation.members import Members, Part
 from ipm.explanation.report import Explanation, Side
 from ipm.explanation.witnesses import shown_needed
 from ipm.options import Options
@@ -29,6 +31,10 @@ FARKAS_TOLERANCE = 1e-13
 #: A smaller subset's certificate must also pass at this fraction of the tolerance. Otherwise the
 #: search could end at a subset that some very large point satisfies.
 STRICTER = 1e-2
+
+PIPELINES[Part] = Pipeline(
+    lambda part, options: ProgramVerifier(part.problem, options.tolerance, part.units), linear.solve
+)
 
 
 def explain(problem: Program, options: Options | None = None, **keywords: Any) -> Explanation:
@@ -90,7 +96,7 @@ class Search:
     def first_ray(self) -> Floats:
         result = self.solve(self.members.alone(np.ones_like(self.subset)))
         if result.status not in (Status.OPTIMAL, Status.INFEASIBLE):
-            result = self.solve(self.problem)  # with the objective, the iterates take another path
+            result = self.solve(self.members.whole)  # the objective gives another path
         if result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             raise InputError("the problem is feasible, so there is no conflict to explain")
         if result.ray is None:
@@ -146,9 +152,9 @@ class Search:
         return Status.INACCURATE
 
     def adopt_if_proof(self, subset: Mask, ray: Floats) -> bool:
-        alone, tolerance = self.members.alone(subset), self.options.tolerance
-        proof = infeasibility_proof(alone, ray, STRICTER * tolerance)
-        if proof is None or infeasibility_proof(alone, proof, tolerance) is None:
+        (alone, units), tolerance = self.members.alone(subset), self.options.tolerance
+        proof = infeasibility_proof(alone, ray, STRICTER * tolerance, units)
+        if proof is None or infeasibility_proof(alone, proof, tolerance, units) is None:
             return False
         self.adopt(subset, proof)
         return True
@@ -158,7 +164,7 @@ class Search:
         if self.options.verbose:
             tell(f"explain: a conflict of {self.size_in_words()}")
 
-    def solve(self, problem: Program, **changes: Any) -> Result:
+    def solve(self, problem: Program | Part, **changes: Any) -> Result:
         left = max(self.deadline - perf_counter(), 0.0)
         self.check_time()
         result = solve(problem, self.options, verbose=False, time_limit=left, **changes)

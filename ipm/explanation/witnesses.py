@@ -23,35 +23,35 @@ def shown_needed(
     members: Members, weights: Floats, tolerance: float, check_time: Callable[[], None]
 ) -> Mask:
     """The certificate's members for which a point was found that satisfies all the others."""
-    sizes = members.sizes()
     subset = np.flatnonzero(weights)
-    subset = subset[np.argsort(np.abs(weights * sizes)[subset])]
-    matrix = members.matrix[subset]
+    subset = subset[np.argsort(np.abs(weights * members.units)[subset])]
+    matrix, units = members.scaled[subset], members.units[subset, None]
     matrix = matrix[:, np.unique(matrix.indices)]
-    lower, upper = members.lower[subset, None], members.upper[subset, None]
-    target = members.bounds(weights)[subset]
+    lower, upper, target = (
+        bounds[subset, None] / units
+        for bounds in (members.lower, members.upper, members.bounds(weights))
+    )
     needed = np.zeros(len(weights), dtype=bool)
     if len(subset) == 1:
         return weights != 0
 
     # The member of largest weight is left out, and satisfied by moving another off its bound.
-    scale = 1 / sizes[subset[:-1], None]
     try:
-        least_norm = _least_norm_solver(sp.diags_array(scale[:, 0]) @ matrix[:-1])
+        least_norm = _least_norm_solver(matrix[:-1])
     except RuntimeError:  # singular despite the regularisation
         return needed
-    last, start = matrix[[-1]], least_norm(scale * target[:-1, None])
+    last, start = matrix[[-1]], least_norm(target[:-1])
     for first in range(0, len(subset), POINTS_AT_ONCE):
         check_time()
         dropped = np.eye(len(subset), min(POINTS_AT_ONCE, len(subset) - first), -first, dtype=bool)
         moves = least_norm(dropped[:-1].astype(float))
         steps = np.where(dropped[-1], 0.0, (target[-1] - last @ start) / (last @ moves))
         points = start + steps * moves
-        values = matrix @ points
+        values, terms = matrix @ points, abs(matrix) @ np.abs(points)
         # Stricter than `optimal`, so that a huge point cannot pass by its size or by rounding.
         error = np.abs(values - np.clip(values, lower, upper))
-        error += np.finfo(float).eps * (abs(matrix) @ np.abs(points))
-        met = error <= tolerance * (1 + np.abs(target[:, None]))
+        error += np.finfo(float).eps * terms
+        met = error <= tolerance * np.minimum(1 + np.abs(target), 1 / units + terms)
         needed[subset[first : first + POINTS_AT_ONCE]] = (met | dropped).all(axis=0)
     return needed
 
