@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ipm.terminal import tell
+from ipm.problems import Program
+from ipm.scaling.units import is_wide, ranges
+from ipm.terminal import aligned, tell
 
 if TYPE_CHECKING:
     from ipm.result import Iteration, Result
@@ -36,7 +38,7 @@ class IterationLog:
         """Open the table of iterations; again for each attempt."""
         if self._problem is not None:
             tell(repr(self._problem).strip("<>"))
-            self._problem = None
+            self._tell_ranges()
         else:
             tell(f"\nRestarting, as {previous_failure}." if previous_failure else "")
         tell(f"Attempt: {attempt}")
@@ -53,8 +55,21 @@ class IterationLog:
         tell(" ".join(cells))
 
     def end(self, result: Result) -> None:
+        self._tell_ranges()  # presolve may have left nothing to iterate on
         primal, dual, gap = result.residuals
         tell("")
         tell(f"Stopped after {result.iterations} iterations: {result.status}")
         tell(f"On the problem as given: primal {primal:.1e}, dual {dual:.1e}, gap {gap:.1e}")
         tell("Seconds: " + ", ".join(f"{name} {time:.3f}" for name, time in result.timings.items()))
+
+    def _tell_ranges(self) -> None:
+        """Once, and only for an LP or QP whose data span many orders of magnitude."""
+        problem, self._problem = self._problem, None
+        if isinstance(problem, Program) and is_wide(found := ranges(problem._checked())):
+            tell("The data span many orders of magnitude:")
+            rows = [
+                (name.replace("_", " "), f"{least:.0e} to {most:.0e}")
+                for name, (least, most) in found.items()
+            ]
+            for line in aligned(rows, left={0}):
+                tell(f"  {line}")
