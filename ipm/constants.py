@@ -124,22 +124,17 @@ RAY_ERROR = 1e-8
 
 # Nonlinear problems
 
-#: Armijo's share of the step, below the largest of this many earlier merits (a nonmonotone search).
-MERIT_DECREASE, MERIT_MEMORY = 1e-4, 3
-#: μ may fall this much faster than the residual; more traps the iterates at the boundary.
-MU_LEAD = 1e4
-#: μ is held while a relative residual exceeds the relative gap by this factor.
-RESIDUAL_LAG = 1e5
+#: A step must go below the largest of this many earlier merits (a nonmonotone search).
+MERIT_MEMORY = 3
+#: μ may fall this much faster than the residuals; more traps the iterates at the boundary.
+MU_LEAD = 1e5
 #: A relative residual, change or asymmetry this small is rounding error.
 NOISE = 1e-12
-#: A step toward a smaller μ may raise the barrier function by this many times sᵀz.
-BARRIER_RISE = 10.0
-#: A step is halved this often along the method's direction, and then along Newton's own.
+#: A step is halved this often along the method's direction, and then along Newton's own. If that
+#: needs more than the first, Levenberg's damping starts, and it fades by as many halvings a step.
 HALVINGS, SAFE_HALVINGS = 4, 60
 #: Newton's own direction aims at this σ, and a step goes at most this share of the way to a bound.
 SAFE_SIGMA, BOUNDARY_SHARE = 0.5, 0.995
-#: A step shorter than this starts Levenberg's damping, which otherwise decays by this factor.
-DAMPED_STEP, DAMPING_DECAY = 0.05, 0.2
 
 # Semidefinite programs
 

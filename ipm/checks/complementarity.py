@@ -9,6 +9,7 @@ import numpy as np
 from ipm._sparse import product
 from ipm.problems import LCP, HorizontalLCP
 from ipm.result import Residuals
+from ipm.scaling.pairs import PairUnits
 from linsolve.arrays import Floats, largest
 
 
@@ -19,16 +20,22 @@ class Pair(NamedTuple):
     residuals: Residuals
 
 
-def assess_pair(problem: LCP | HorizontalLCP, x: Floats, s: Floats) -> Pair:
-    """For x, s >= 0. An LCP's s is replaced by Mx + q."""
-    Mx, sizes = product(problem.M, x)
+def assess_pair(problem: LCP | HorizontalLCP, x: Floats, s: Floats, units: PairUnits) -> Pair:
+    """For x, s >= 0. An LCP's s is replaced by Mx + q.
+
+    Each measure is the worse of those in the user's units and in the natural ones.
+    """
+    q, rows, (Mx, terms) = problem.q, units.rows, product(problem.M, x)
     if isinstance(problem, LCP):
-        s = Mx + problem.q
+        s = Mx + q
         violation = np.minimum(s, 0.0)
     else:
         Ns, more = product(problem.N, s)
-        violation, sizes = Mx + Ns - problem.q, sizes + more
-    return Pair(x, s, float(x @ s), measures(x, s, violation, row_sizes(problem.q, sizes)))
+        violation, terms = Mx + Ns - q, terms + more
+    given = measures(x, s, violation, row_sizes(q, terms))
+    sizes = row_sizes(q / rows, terms / rows)
+    natural = measures(x / units.x, s / units.s, violation / rows, sizes)
+    return Pair(x, s, float(x @ s), Residuals(*np.maximum(given, natural).tolist()))
 
 
 def row_sizes(q: Floats, terms: Floats) -> Floats:

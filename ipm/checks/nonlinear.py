@@ -12,6 +12,7 @@ from ipm.checks.optimality import assess
 from ipm.problems import Program
 from ipm.problems.evaluation import Evaluation
 from ipm.result import Residuals
+from ipm.scaling.linearised import FieldUnits
 from linsolve.arrays import Floats, largest
 
 
@@ -41,6 +42,7 @@ def assess_stationary(
     at: Evaluation,
     H: sp.csc_array,
     y: Floats,
+    natural: FieldUnits,
     minimises: bool,
     tolerance: float,
 ) -> Stationary:
@@ -52,12 +54,23 @@ def assess_stationary(
     local = with_tangents(polyhedron, at.J, at.J @ x - at.g)._replace(
         Q=H, c=at.field - Hx, offset=size - float(x @ (at.field - Hx / 2))
     )
-    _, y, z, _, residuals, *_ = assess(local, x, y, tolerance)
+    largest_product = natural.units.objective / float(natural.weights.min(initial=1))
+    units = natural.units._replace(objective=largest_product)
+    _, y, z, _, residuals, *_ = assess(local, x, y, tolerance, units=units)
     return Stationary(x, y[:rows], z, np.abs(y[rows:]), None, at.objective, residuals)
 
 
-def as_complementary(answer: Stationary, at: Evaluation, H: sp.csc_array) -> Stationary:
-    """An NCP is also held to min(x, s) = 0, which a small gap does not imply."""
-    natural = largest(np.minimum(at.x, at.field) / (1 + product(H, at.x)[1]))
-    residuals = answer.residuals._replace(dual=max(answer.residuals.dual, natural))
+def as_complementary(
+    answer: Stationary, at: Evaluation, H: sp.csc_array, natural: FieldUnits
+) -> Stationary:
+    """An NCP is also held to min(x, s) = 0, which a small gap does not imply.
+
+    That must hold both in the user's units and in the natural ones.
+    """
+    terms = product(H, at.x)[1]
+    errors = (
+        largest(np.minimum(at.x / columns, at.field / rows) / (1 + terms / rows))
+        for columns, rows in ((1.0, 1.0), (natural.units.columns, natural.field))
+    )
+    residuals = answer.residuals._replace(dual=max(answer.residuals.dual, *errors))
     return answer._replace(s=at.field, residuals=residuals)

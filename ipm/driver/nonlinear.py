@@ -19,16 +19,17 @@ from ipm.driver.monitor import Monitor
 from ipm.driver.outcome import Note, Outcome, inaccurate
 from ipm.driver.verify import IterateCheck, ProgramVerifier, Verifier
 from ipm.errors import InputError
-from ipm.models.nonlinear import NonlinearModel, inside_bounds
+from ipm.models.nonlinear import NonlinearModel
+from ipm.models.nonlinear_start import settled_start
 from ipm.models.point import Point
 from ipm.models.standard_form import StandardForm
 from ipm.models.system import ChangingSystem
 from ipm.options import Options
-from ipm.problems import NCP
 from ipm.problems.evaluation import Evaluation, Functions, NotFinite
 from ipm.problems.nonlinear import Nonlinear
 from ipm.problems.start import start_vectors
 from ipm.result import Residuals
+from ipm.scaling.linearised import FieldUnits
 from kkt.unreduced import UnsymmetricAugmented
 from linsolve.arrays import Floats
 
@@ -37,12 +38,12 @@ class StationaryVerifier(Verifier[Stationary]):
     def __init__(self, problem: Nonlinear, options: Options) -> None:
         super().__init__(options.tolerance, self._unevaluated)
         self.polyhedron, self.functions = problem._polyhedron(), Functions(problem)
-        self.x0, self._complementary = problem.x0, isinstance(problem, NCP)
+        self.x0 = problem.x0
 
-    def assess(self, at: Evaluation, H: sp.csc_array, y: Floats) -> Stationary:
+    def assess(self, natural: FieldUnits, at: Evaluation, H: sp.csc_array, y: Floats) -> Stationary:
         minimises = self.functions.minimises
-        answer = assess_stationary(self.polyhedron, at, H, y, minimises, self.tolerance)
-        return as_complementary(answer, at, H) if self._complementary else answer
+        answer = assess_stationary(self.polyhedron, at, H, y, natural, minimises, self.tolerance)
+        return as_complementary(answer, at, H, natural) if self.functions.complementary else answer
 
     def _unevaluated(self) -> Stationary:
         y, z = map(np.zeros, self.polyhedron.A.shape)
@@ -53,19 +54,21 @@ def solve(monitor: Monitor, verifier: StationaryVerifier, start: Any) -> Outcome
     functions, polyhedron = verifier.functions, verifier.polyhedron._uncrossed()
     rows, columns = polyhedron.A.shape
     given = start_vectors(verifier.x0 if start is None else start, x=columns, y=rows)
-    verifier.x0 = x0 = inside_bounds(polyhedron, given["x"])
+    verifier.x0 = np.clip(given["x"], polyhedron.lower, polyhedron.upper)
     if outcome := ProgramVerifier(verifier.polyhedron, verifier.tolerance).check_bounds():
         return outcome
     with closing(ChangingSystem(partial(analyse, monitor, functions.minimises))) as system:
         try:
+            first = settled_start(functions, polyhedron, given["x"])
+            verifier.x0, assess = first.at.x, partial(verifier.assess, first.natural)
             if monitor.options.check_derivatives:
-                check_derivatives(functions, polyhedron, x0)
+                check_derivatives(functions, polyhedron, *first)
             for attempt in retries.nonlinear():
                 doubted = attempt.checks_feasibility and rows
                 if doubted and (outcome := linear_conflict(monitor, verifier.polyhedron)):
                     return outcome
                 _, duals = attempt.inflation
-                model = NonlinearModel(functions, polyhedron, x0, system, verifier.assess, duals)
+                model = NonlinearModel(functions, polyhedron, first, system, assess, duals)
                 if outcome := iterate(monitor, attempt, model, NonlinearCheck(verifier, model)):
                     return outcome
                 model.require_convex()

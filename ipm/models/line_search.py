@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipm.constants import BARRIER_RISE, MERIT_DECREASE, MERIT_MEMORY, MU_LEAD, NOISE
+from ipm.constants import MERIT_MEMORY, MU_LEAD, NOISE
 from ipm.models.linear import LinearModel
 from ipm.models.point import Point
 from ipm.problems.evaluation import Evaluation
@@ -30,7 +30,8 @@ class LineSearch:
         self._minimises = minimises
         self._merits: deque[float] = deque(maxlen=MERIT_MEMORY)
         self.move_to(first)
-        self._least_gap = self._products(first) / (MU_LEAD * max(self._residual(first), 1.0))
+        size = max(self._residual(first), largest(first.point.x), 1.0)
+        self._least_gap = self._products(first) / (MU_LEAD * size)
 
     def move_to(self, trial: Trial) -> None:
         # Near a bound z absorbs a dual residual, which for a logarithm is large after any step.
@@ -38,18 +39,25 @@ class LineSearch:
         np.minimum.at(self._weights, trial.linear.form.bounds.columns, trial.point.s)
         self._merits.append(self._merit(trial))
 
-    def accepts(self, trial: Trial, direction: Point, step: float, mu: float | None) -> bool:
+    def must_hold_mu(self, sigma: float) -> bool:
+        """Whether the residuals lag so far behind that μ must not fall by this factor."""
+        return self._leads(self.now, sigma) or self.now.error > max(MU_LEAD * self.now.gap, NOISE)
+
+    def accepts(self, trial: Trial, direction: Point, mu: float | None) -> bool:
         """`mu` is the direction's target, if it is Newton's own and so sure to descend."""
-        if self._products(trial) < self._least_gap * self._residual(trial):
+        if mu is None and self._leads(trial, 1.0):
             return False
         if self._minimises:
             rise = self._barrier_rise(trial, direction, mu or 0.0)
             noise = NOISE * (1 + abs(trial.at.objective) / trial.linear.form.objective_unit)
             if mu is not None and rise < -noise:
                 return True
-            if rise > BARRIER_RISE * self._products(self.now) + noise**0.5:
+            if rise > self._products(self.now) + noise**0.5:
                 return False
-        return self._merit(trial) <= (1 - MERIT_DECREASE * step) * max(self._merits)
+        return self._merit(trial) < max(self._merits)
+
+    def _leads(self, trial: Trial, sigma: float) -> bool:
+        return sigma * self._products(trial) < self._least_gap * self._residual(trial)
 
     def _products(self, trial: Trial) -> float:
         return float(trial.point.s @ trial.point.z)

@@ -6,12 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ipm.constants import NOISE
-from ipm.problems.convexity import is_semidefinite
 from linsolve.arrays import Signs, largest
-
-
-def is_monotone(M: sp.csc_array) -> bool:
-    return is_semidefinite(sp.csc_array(M + M.T), NOISE)
 
 
 def symmetrising_signs(M: sp.csc_array) -> Signs | None:

@@ -8,11 +8,16 @@ import numpy as np
 import scipy.sparse as sp
 
 from ipm._sparse import product
+from ipm.compressed import trusted
+from ipm.constants import NOISE
 from ipm.errors import InputError
+from linsolve.arrays import Floats, Mask, largest
 from linsolve.definiteness import is_definite
 
-#: An eigenvalue of the wrong sign is accepted up to this share of the norm.
+#: At a unit diagonal, an eigenvalue of the wrong sign is accepted up to this share of the norm.
 ROUNDING = 1e-5
+#: Cancellation leaves entries between these shares of the largest, where exact ones would be 0.
+CANCELLED = 1e-20, 1e-14
 POWER_STEPS = 30
 
 
@@ -25,32 +30,78 @@ def fingerprint(Q: sp.csc_array, maximize: bool) -> tuple[bytes, bool]:
 
 
 def require_convex(Q: sp.csc_array, maximize: bool) -> None:
-    if not is_semidefinite(-Q if maximize else Q, ROUNDING):
-        shape, needed, found = (
-            ("concave", "negative", "positive") if maximize else ("convex", "positive", "negative")
-        )
+    if fault := indefiniteness(Q, "Q", -1.0 if maximize else 1.0):
+        shape, needed = ("concave", "negative") if maximize else ("convex", "positive")
         raise InputError(
-            f"the objective is not {shape}: Q must be {needed} semidefinite, "
-            f"but has a {found} eigenvalue beyond {ROUNDING:g} of its norm"
+            f"the objective is not {shape}: Q must be {needed} semidefinite, but {fault}"
         )
 
 
-def is_semidefinite(matrix: sp.csc_array, allowance: float) -> bool:
-    """Whether no eigenvalue lies below -allowance × the norm."""
-    diagonal = matrix.diagonal()
-    _, row_sums = product(matrix, np.ones(len(diagonal)))
-    least_norm = float(abs(diagonal).max(initial=0))
-    if (2 * diagonal - row_sums >= -allowance * least_norm).all():
-        return True  # by Gershgorin's circles
-    return is_definite(matrix, allowance * least_norm) or is_definite(
-        matrix, allowance * norm(matrix)
+def indefiniteness(Q: sp.csc_array, name: str, sign: float = 1.0) -> str | None:
+    """Why sign × Q is not positive semidefinite, or None if it is.
+
+    Q is scaled to a unit diagonal first, so the units of its columns do not matter.
+    """
+    diagonal = sign * Q.diagonal()
+    counts = ~cancelled_columns(Q, np.abs(diagonal))
+    for j in np.flatnonzero(counts & (diagonal <= 0)):
+        if diagonal[j]:
+            return f"in column {j}, {name}[{j}, {j}] is {Q[j, j]:g}"
+        return too_large(Q, name, int(abs(Q[:, [j]]).argmax()), j)
+    scales = np.zeros(len(diagonal))
+    scales[counts] = diagonal[counts] ** -0.5
+    # Gershgorin's circles may be small in the given units, or else at the unit diagonal.
+    if any(is_dominant(Q, diagonal, weights * counts) for weights in (1.0, scales)):
+        return None
+    values = np.repeat(sign * scales, np.diff(Q.indptr))
+    with np.errstate(over="ignore"):
+        values *= Q.data
+        values *= scales[Q.indices]
+    unit, worst = trusted(values, Q.indices, Q.indptr, Q.shape), largest(values)
+    if worst < 2 and (is_definite(unit, ROUNDING) or is_definite(unit, ROUNDING * norm(unit))):
+        return None
+    if worst > 1 + ROUNDING:
+        entry = np.abs(values).argmax()
+        return too_large(Q, name, Q.indices[entry], int(Q.indptr.searchsorted(entry, "right")) - 1)
+    found = "negative" if sign > 0 else "positive"
+    return f"at a unit diagonal it has a {found} eigenvalue beyond {ROUNDING:g} of its norm"
+
+
+def too_large(Q: sp.csc_array, name: str, i: int, j: int) -> str:
+    return (
+        f"in column {j}, {name}[{i}, {j}] = {Q[i, j]:g} is too large for "
+        f"{name}[{i}, {i}] = {Q[i, i]:g} and {name}[{j}, {j}] = {Q[j, j]:g}"
     )
 
 
+def cancelled_columns(Q: sp.csc_array, diagonal: Floats) -> Mask:
+    """The columns that are empty, or hold only rounding errors.
+
+    A column that merely has a small unit differs: its diagonal shrinks with the unit's square.
+    """
+    least, most = (share * largest(diagonal) for share in CANCELLED)
+    cancelled = (diagonal <= most) & ((diagonal == 0) | (diagonal >= least))
+    if np.diff(Q.indptr)[cancelled].any():
+        cancelled[Q.indices[np.abs(Q.data) > most]] = False
+    return cancelled
+
+
+def is_dominant(Q: sp.csc_array, diagonal: Floats, weights: Floats) -> bool:
+    """Whether each weighted diagonal entry outweighs the rest of its row. Weights of 0 drop out."""
+    _, row_sums = product(Q, weights)
+    return bool(((2 + ROUNDING) * diagonal * weights >= row_sums)[weights > 0].all())
+
+
+def is_monotone(M: sp.csc_array) -> bool:
+    """Whether xᵀMx >= 0, for a matrix that is already well scaled."""
+    twice, noise = sp.csc_array(M + M.T), NOISE * largest(M.data)
+    _, row_sums = product(twice, np.ones(M.shape[0]))
+    return bool((2 * twice.diagonal() + noise >= row_sums).all()) or is_definite(twice, noise)
+
+
 def norm(matrix: sp.csc_array) -> float:
-    """The 2-norm, from below, by the power method."""
+    """The 2-norm of a matrix with a unit diagonal, from below, by the power method."""
     vector = np.random.default_rng(0).normal(size=matrix.shape[0])
-    largest = float(abs(matrix.data).max())
     for _ in range(POWER_STEPS):
-        vector = matrix @ (vector / (largest * np.linalg.norm(vector)))
-    return largest * max(float(np.linalg.norm(vector)), 1.0)
+        vector = matrix @ (vector / np.linalg.norm(vector))
+    return max(float(np.linalg.norm(vector)), 1.0)

@@ -9,11 +9,8 @@ import scipy.sparse as sp
 
 from ipm.errors import InputError
 from ipm.problems import validation
-from ipm.problems.nonlinear import ConvexProgram, Nonlinear
-from linsolve.arrays import Floats, largest
-
-#: The asymmetry that cancellation may leave in a computed Hessian, relative to 1 + its size.
-CANCELLATION = 1e-9
+from ipm.problems.nonlinear import NCP, ConvexProgram, Nonlinear
+from linsolve.arrays import Floats
 
 
 class NotFinite(ArithmeticError):
@@ -34,6 +31,7 @@ class Functions:
     def __init__(self, problem: Nonlinear) -> None:
         self._problem, self._size = problem, np.size(problem.x0)
         self.minimises = isinstance(problem, ConvexProgram)
+        self.complementary = isinstance(problem, NCP)
         self._inequalities = 0 if problem.g is None else None  # known after the first call
 
     def evaluate(self, x: Floats) -> Evaluation:
@@ -54,10 +52,7 @@ class Functions:
         """The Jacobian of field + Jᵀ multipliers."""
         size = self._size
         if self.minimises:
-            hessian = self._matrix("hessian", size, x, multipliers)
-            if largest((hessian - hessian.T).data) > CANCELLATION * (1 + largest(hessian.data)):
-                return validation.symmetric("hessian(x, y)", hessian, size)
-            return (hessian + hessian.T.tocsc()) / 2
+            return self._matrix("hessian", size, x, multipliers)
         jacobian = self._matrix("jacobian", size, x)
         if self._problem.g is None:
             return jacobian
