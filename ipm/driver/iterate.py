@@ -69,7 +69,7 @@ def follow(
                 return Outcome(Status.INTERRUPTED).noting(Note.CALLBACK)
             if monitor.out_of_iterations(slowness):
                 forgiven = attempt.warm and options.max_iterations == "auto"
-                return Failure.TOO_SLOW if forgiven else Outcome(Status.ITERATION_LIMIT)
+                return Failure.TOO_SLOW if forgiven else at_iteration_limit(monitor)
             monitor.check_time()
             if failure := progress.failure(measures, move):
                 return failure
@@ -77,6 +77,12 @@ def follow(
     finally:
         if unchecked is not None:  # every ending, Ctrl-C too, returns the best iterate
             check.keep(unchecked)
+
+
+def at_iteration_limit(monitor: Monitor) -> Outcome:
+    if Failure.STALLED in monitor.failures:
+        return Outcome(Status.ITERATION_LIMIT, failure=Failure.STALLED).noting(Note.RESCALE)
+    return Outcome(Status.ITERATION_LIMIT)
 
 
 class Progress:

@@ -39,4 +39,5 @@ def solve(monitor: Monitor, verifier: ProgramVerifier, start: Any) -> Outcome:
     outcome = diagnose(monitor, verifier, outcome)
     if seeks_vertex and outcome.status in (Status.OPTIMAL, Status.INACCURATE):
         outcome = crossover.cross_over(monitor, verifier, outcome)
+    outcome = verifier.noting_huge_duals(outcome)
     return noting_partition(outcome, verifier) if seeks_partition else outcome

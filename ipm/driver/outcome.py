@@ -5,8 +5,10 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ipm.options import Options
-from ipm.result import Status
+from ipm.result import Residuals, Status
 
 
 class Failure(StrEnum):
@@ -27,6 +29,7 @@ class Note(StrEnum):
     CROSSED_BOUNDS = "The lower bound {:.12g} of {} {!r} is above its upper bound {:.12g}."
     LINEAR_CONFLICT = "Its linear constraints and bounds contradict each other."
     MISSING_BOUND = "A bound may be missing."
+    HUGE_DUALS = "A dual is {:.0e}, so a tiny change in the data can change the optimum."
     PARTITION = "The solution is strictly complementary: {}."
     NO_PARTITION = "Finite termination found no partition."
     NO_VERTEX = "The solution is not a vertex: crossover failed, as {}."
@@ -45,12 +48,19 @@ HEADLINES = {
     Status.OPTIMAL: "Optimal within the tolerance of {options.tolerance:g}.",
     Status.INFEASIBLE: "The problem is infeasible.",
     Status.UNBOUNDED: "The problem is unbounded: the objective improves without limit on the ray.",
-    Status.INACCURATE: "The best point has an error of {error:.1e}, and {failure}.",
+    Status.INACCURATE: "No answer: {failure}, and the best point's {measure} is {error:.1e}.",
     Status.ITERATION_LIMIT: "Stopped after {iterations} iterations; raise max_iterations.",
     Status.TIME_LIMIT: "Stopped at the limit of {options.time_limit:g} s; raise time_limit.",
     Status.INTERRUPTED: "The solve was interrupted.",
     Status.NUMERICAL_ERROR: "The solve failed.",
 }
+#: More iterations seldom help once an attempt has stalled.
+LIMIT_AFTER_STALL = (
+    "Stopped after {iterations} iterations: {failure}, and the best point's {measure} is "
+    "{error:.1e}."
+)
+MEASURES = "primal residual", "dual residual", "gap"
+UNMEASURED = Residuals(np.inf, np.inf, np.inf)
 
 
 class Outcome(NamedTuple):
@@ -64,9 +74,18 @@ class Outcome(NamedTuple):
     def noting(self, note: Note, *facts: object) -> Outcome:
         return self._replace(notes=(*self.notes, note.format(*facts)))
 
-    def message(self, options: Options, iterations: int = 0, error: float = 0.0) -> str:
-        facts = {"iterations": iterations, "error": error, "failure": self.failure}
-        return " ".join((HEADLINES[self.status].format(options=options, **facts), *self.notes))
+    def message(
+        self, options: Options, iterations: int = 0, residuals: Residuals = UNMEASURED
+    ) -> str:
+        stalled = self.status == Status.ITERATION_LIMIT and self.failure
+        headline = (LIMIT_AFTER_STALL if stalled else HEADLINES[self.status]).format(
+            options=options,
+            iterations=iterations,
+            failure=self.failure,
+            measure=MEASURES[int(np.argmax(residuals))],
+            error=residuals.worst,
+        )
+        return " ".join((headline, *self.notes))
 
 
 def inaccurate(failure: Failure, advice: Note, *facts: object) -> Outcome:

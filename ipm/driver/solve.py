@@ -121,7 +121,7 @@ def solve_with(
         answer = verifier.best
     result = Result(
         status=outcome.status,
-        message=outcome.message(options, monitor.iterations, answer.residuals.worst),
+        message=outcome.message(options, monitor.iterations, answer.residuals),
         **answer._asdict(),
         ray=outcome.ray,
         iterations=monitor.iterations,

@@ -22,7 +22,7 @@ from ipm.presolve.chain import Reduction
 from ipm.problems import Program
 from ipm.result import Residuals, Status
 from ipm.scaling.units import Units, find_units
-from linsolve.arrays import Floats
+from linsolve.arrays import Floats, largest
 
 
 class Measured(Protocol):
@@ -103,6 +103,16 @@ class ProgramVerifier(Verifier[Answer]):
         self.saw_direction = True
         ray = improvement_proof(self.problem, direction, self.tolerance, self.units)
         return None if ray is None else Outcome(Status.UNBOUNDED, ray).noting(Note.MISSING_BOUND)
+
+    def noting_huge_duals(self, outcome: Outcome) -> Outcome:
+        """Past this size, rounding in a row's bound moves the objective by its whole unit."""
+        if outcome.status != Status.OPTIMAL:
+            return outcome
+        y, units = self.best.y, self.units
+        huge = largest(y * units.rows) * np.finfo(float).eps > units.objective + abs(
+            self.best.objective
+        )
+        return outcome.noting(Note.HUGE_DUALS, largest(y)) if huge else outcome
 
     def check_bounds(self) -> Outcome | None:
         problem, units = self.problem, self.units

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ipm.presolve.collinear_columns import orthonormalised
+from ipm.presolve.collinear import orthonormalised
 from ipm.presolve.dependent_rows import IndependentRows, dependent_rows
 from ipm.presolve.presolved import presolve
 from ipm.presolve.step import Step
@@ -56,7 +56,7 @@ class Simplified(NamedTuple):
 def simplify(
     problem: Program, units: Units, tolerance: float, check_time: Callable[[], None]
 ) -> Simplified:
-    """Apply the reductions, drop the dependent equations, and replace collinear columns."""
+    """Apply the reductions, drop the dependent equations, and replace collinear lines."""
     reduction, presolved = (
         Reduction(problem, units),
         presolve(problem, units, tolerance, check_time),

@@ -17,7 +17,8 @@ def test_the_optimum_has_no_error():
 
 def test_each_measure_sees_its_own_fault():
     assert measure([0.5, 0], [0.5, 0]).residuals.primal == pytest.approx(0.5 / 1.5)
-    assert measure([0, 1], [1, 0]).residuals == (0, 0, pytest.approx(1 / 3))
+    # The objective is 2, and its unit is ½.
+    assert measure([0, 1], [1, 0]).residuals == (0, 0, pytest.approx(1 / 2.5))
     free = ipm.LP([1.0], lower=-np.inf)
     assert assess(free, np.zeros(1), np.zeros(0), 1e-8).residuals == (0, 0.5, 0)
 

@@ -159,5 +159,5 @@ def test_an_inaccurate_answer_is_an_error_unless_it_is_near(parametric):
     with pytest.warns(UserWarning, match="inaccurate"):
         problem.solve(solver=IPM(tolerance=1e-18))
     assert problem.status == "optimal_inaccurate"
-    with pytest.raises(cp.SolverError, match="The best point has an error"):
+    with pytest.raises(cp.SolverError, match="No answer: "):
         problem.solve(solver=IPM(tolerance=1e-60))
