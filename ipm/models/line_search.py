@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipm.constants import MERIT_MEMORY, MU_LEAD, NOISE
+from ipm.constants import MERIT_MEMORY, MU_LEAD, NOISE, SAFE_SIGMA
 from ipm.models.linear import LinearModel
 from ipm.models.point import Point
 from ipm.problems.evaluation import Evaluation
@@ -45,7 +45,9 @@ class LineSearch:
 
     def accepts(self, trial: Trial, direction: Point, mu: float | None) -> bool:
         """`mu` is the direction's target, if it is Newton's own and so sure to descend."""
-        if mu is None and self._leads(trial, 1.0):
+        # Where μ already leads, Newton's own step may go on as long as it keeps μ up.
+        keeps_mu = mu is not None and self._products(trial) > SAFE_SIGMA * self._products(self.now)
+        if self._leads(trial, 1.0) and not keeps_mu:
             return False
         if self._minimises:
             rise = self._barrier_rise(trial, direction, mu or 0.0)

@@ -68,6 +68,8 @@ class NonlinearModel(Model):
         s = signs * (point.x[columns] - bounds)
         point.s[:] = np.where(columns < len(form.columns), s, np.maximum(np.abs(s), 1.0))
         pull = np.abs(form.c[columns]) * np.minimum(point.s, 1 + np.abs(point.x[columns]))
+        # A slack has no cost, but its row may have to balance the whole field.
+        pull[columns >= len(form.columns)] = np.abs(form.c) @ np.abs(point.x) / max(len(form.c), 1)
         point.z[:] = self._inflation * max(pull.sum() / max(len(s), 1), 1.0) / point.s
         duals = np.bincount(columns, signs * point.z, len(point.x))
         point.y[form.slack_rows] = duals[len(form.columns) :]

@@ -44,14 +44,14 @@ def indefiniteness(Q: sp.csc_array, name: str, sign: float = 1.0) -> str | None:
     """
     diagonal = sign * Q.diagonal()
     counts = ~cancelled_columns(Q, np.abs(diagonal))
-    for j in np.flatnonzero(counts & (diagonal <= 0)):
+    for j in np.flatnonzero(counts & (diagonal <= 0)).tolist():
         if diagonal[j]:
             return f"in column {j}, {name}[{j}, {j}] is {Q[j, j]:g}"
         return too_large(Q, name, int(abs(Q[:, [j]]).argmax()), j)
     scales = np.zeros(len(diagonal))
     scales[counts] = diagonal[counts] ** -0.5
     # Gershgorin's circles may be small in the given units, or else at the unit diagonal.
-    if any(is_dominant(Q, diagonal, weights * counts) for weights in (1.0, scales)):
+    if any(is_dominant(Q, diagonal, weights) for weights in (counts.astype(float), scales)):
         return None
     values = np.repeat(sign * scales, np.diff(Q.indptr))
     with np.errstate(over="ignore"):
