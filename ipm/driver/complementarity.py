@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 
 import kkt
 from ipm.checks.complementarity import Pair, assess_pair
-from ipm.constants import LARGER_START, WARM_LIFT
+from ipm.constants import WARM_LIFT
 from ipm.driver import retries
 from ipm.driver.feasibility import linear_conflict
 from ipm.driver.iterate import iterate
@@ -65,7 +64,7 @@ def solve(monitor: Monitor, verifier: PairVerifier, start: Any) -> Outcome:
     check = IterateCheck(verifier, partial(verifier.restore, form.units))
     with closing(system):
         monitor.use(system)
-        for attempt in attempts(given is not None, monotone):
+        for attempt in retries.complementarity(given is not None, monotone):
             doubted = attempt.checks_feasibility
             if doubted and (outcome := linear_conflict(monitor, constraints(problem)[0])):
                 return outcome
@@ -74,14 +73,6 @@ def solve(monitor: Monitor, verifier: PairVerifier, start: Any) -> Outcome:
             if outcome := iterate(monitor, attempt, model, check, point):
                 return outcome
     return inaccurate(monitor.failures[-1], Note.RESCALE if monotone else Note.NOT_MONOTONE)
-
-
-def attempts(warm: bool, monotone: bool) -> Iterator[retries.Attempt]:
-    """Without monotonicity, one path may end short of a solution that another reaches."""
-    yield from retries.complementarity(warm)
-    if not monotone:
-        for size in LARGER_START ** (np.array([-1, 1, 2, 3]) / 4):
-            yield retries.Attempt(inflation=(size, size))
 
 
 def scaled_form(problem: LCP | HorizontalLCP, natural: PairUnits) -> tuple[ScaledPairs, bool]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from ipm.driver.feasibility import diagnose
 from ipm.driver.finite_termination import noting_partition
@@ -15,9 +15,19 @@ from ipm.problems import Program
 from ipm.problems.basis import Basis, basis_in
 from ipm.problems.start import checked_start
 from ipm.result import Status
+from ipm.scaling.units import Units
 
 
-def verifier(problem: Program, options: Options) -> ProgramVerifier:
+class Part(NamedTuple):
+    """Some constraints of a larger problem, which are judged in that problem's units."""
+
+    problem: Program
+    units: Units
+
+
+def verifier(problem: Program | Part, options: Options) -> ProgramVerifier:
+    if isinstance(problem, Part):
+        return ProgramVerifier(problem.problem, options.tolerance, problem.units)
     return ProgramVerifier(problem._continuous(options.relax), options.tolerance)
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ipm import constants
-from ipm.constants import LARGER_START, SDP_STARTS
+from ipm.constants import LARGER_START, SDP_STARTS, SHORT_STEP, TINY_STEP
 from ipm.driver.outcome import Failure
 from ipm.methods.selection import follows_path
 from ipm.options import Options
@@ -56,7 +55,7 @@ def linear(
     if warm:
         quick = not keeps_start(options)
         embedded = options.homogeneous is True
-        short = constants.SHORT_STEP if quick else 0.0
+        short = SHORT_STEP if quick else 0.0
         yield Attempt(warm=True, presolved=presolved and quick, embedded=embedded, short_step=short)
     yield from plain_and_embedded(reduced, Attempt(presolved=presolved), options, failures)
     if presolved:  # postsolve may have spoilt a good answer
@@ -76,19 +75,22 @@ def plain_and_embedded(
         # Short steps mean that the start was far smaller than the solution, or that there is none.
         # The embedding usually does far better then, but not always.
         is_lp = problem.Q is None
-        yield plain._replace(short_step=constants.TINY_STEP if is_lp else constants.SHORT_STEP)
+        yield plain._replace(short_step=TINY_STEP if is_lp else SHORT_STEP)
         cut_short = failures[-1] is Failure.SHORT_STEPS
         yield embedded
         if cut_short:
             yield plain
 
 
-def complementarity(warm: bool) -> Iterator[Attempt]:
+def complementarity(warm: bool, monotone: bool) -> Iterator[Attempt]:
     """An LCP. A start that is smaller than the solution can stall, and so does infeasibility."""
     if warm:
         yield Attempt(warm=True)
     yield Attempt()
     yield Attempt(inflation=(LARGER_START, LARGER_START), checks_feasibility=True)
+    if not monotone:  # one path may end short of a solution that another reaches
+        for size in (LARGER_START ** (quarters / 4) for quarters in (-1, 1, 2, 3)):
+            yield Attempt(inflation=(size, size))
 
 
 def nonlinear() -> Iterator[Attempt]:

@@ -29,6 +29,7 @@ class Pipeline(NamedTuple):
 
 PIPELINES = {
     Program: Pipeline(linear.verifier, linear.solve),
+    linear.Part: Pipeline(linear.verifier, linear.solve),
     LCP: Pipeline(complementarity.PairVerifier, complementarity.solve),
     HorizontalLCP: Pipeline(complementarity.PairVerifier, complementarity.solve),
     Nonlinear: Pipeline(nonlinear.StationaryVerifier, nonlinear.solve),

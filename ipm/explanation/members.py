@@ -2,22 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
 
 from ipm.checks.rays import crossing
+from ipm.driver.linear import Part
 from ipm.problems import LP, Program
 from ipm.scaling.units import Units, find_units
 from linsolve.arrays import Floats, Mask
-
-
-class Part(NamedTuple):
-    """Constraints with the units of the whole problem, so that all parts are judged alike."""
-
-    problem: Program
-    units: Units
 
 
 class Members:

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from ipm.checks.rays import infeasibility_proof
-from ipm.driver import linear
+from ipm.driver.linear import Part
 from ipm.driver.outcome import Outcome
-from ipm.driver.solve import PIPELINES, Pipeline, solve
-from ipm.driver.verify import ProgramVerifier
+from ipm.driver.solve import solve
 from ipm.errors import InputError
 from ipm.explanation.farkas import FarkasProblem
-from ipm.explanation.members import Members, Part
+from ipm.explanation.members import Members
 from ipm.explanation.report import Explanation, Side
 from ipm.explanation.witnesses import shown_needed
 from ipm.options import Options
@@ -31,10 +30,6 @@ FARKAS_TOLERANCE = 1e-13
 #: A smaller subset's certificate must also pass at this fraction of the tolerance. Otherwise the
 #: search could end at a subset that some very large point satisfies.
 STRICTER = 1e-2
-
-PIPELINES[Part] = Pipeline(
-    lambda part, options: ProgramVerifier(part.problem, options.tolerance, part.units), linear.solve
-)
 
 
 def explain(problem: Program, options: Options | None = None, **keywords: Any) -> Explanation:

@@ -59,7 +59,7 @@ def simplify(
     """Apply the reductions, drop the dependent equations, and replace collinear lines."""
     reduction, presolved = (
         Reduction(problem, units),
-        presolve(problem, units, tolerance, check_time),
+        presolve(problem, tolerance, check_time, units),
     )
     if presolved.weights is not None or presolved.direction is not None:
         return Simplified(reduction, presolved.weights, presolved.direction)

@@ -80,7 +80,7 @@ def orthonormalised(problem: Program, units: Units) -> Step | None:
     columns = longest(np.diff(A.indptr), free, A.shape[0])
     if len(columns) and (basis := better_basis(A, columns, 1 / units.rows, units.columns)):
         return OrthonormalColumns(problem, units, basis)
-    lengths = np.bincount(A.indices, minlength=A.shape[0])
+    lengths = np.bincount(A.indices, minlength=A.shape[0]).astype(np.int32)
     rows = longest(lengths, problem.row_lower == problem.row_upper, A.shape[1])
     if len(rows) and (basis := better_basis(A.T, rows, units.columns, 1 / units.rows)):
         return OrthonormalRows(problem, units, basis)
@@ -118,5 +118,6 @@ def better_basis(
     new, whole = left * needed / unit / row_scale[rows, None], A.tocoo()
     others, (i, j) = ~np.isin(whole.col, columns), np.nonzero(new)
     places = np.r_[whole.row[others], rows[i]], np.r_[whole.col[others], columns[j]]
-    matrix = sp.csc_array((np.r_[whole.data[others], new[i, j]], np.int32(places)), A.shape)
+    entries = np.r_[whole.data[others], new[i, j]], np.array(places, np.int32)
+    matrix = sp.csc_array(entries, A.shape)
     return Basis(columns, matrix, to_old, to_new, columns[~needed])

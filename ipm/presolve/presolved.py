@@ -14,14 +14,15 @@ from ipm.compressed import trusted
 from ipm.presolve import _reduce
 from ipm.presolve.step import Step
 from ipm.problems import Program
-from ipm.scaling.units import Units
+from ipm.scaling.units import Units, find_units
 from linsolve.arrays import Floats
 
 
 def presolve(
-    problem: Program, units: Units, tolerance: float, check_time: Callable[[], None]
+    problem: Program, tolerance: float, check_time: Callable[[], None], units: Units | None = None
 ) -> Presolved:
     """Reduce a problem whose bounds do not cross. `check_time` is called often, and may raise."""
+    units = units or find_units(problem)
     workspace = _reduce.Workspace(
         problem,
         units,
@@ -32,7 +33,7 @@ def presolve(
         lambda direction: improvement_proof(problem, direction, tolerance, units) is not None,
     )
     _reduce.reduce(workspace)
-    return Presolved(problem, units, workspace, tolerance)
+    return Presolved(problem, workspace, tolerance, units)
 
 
 class Presolved(Step):
@@ -43,8 +44,13 @@ class Presolved(Step):
     """
 
     def __init__(
-        self, original: Program, units: Units, workspace: _reduce.Workspace, tolerance: float
+        self,
+        original: Program,
+        workspace: _reduce.Workspace,
+        tolerance: float,
+        units: Units | None = None,
     ) -> None:
+        units = units or find_units(original)
         self.weights, self.direction = workspace.weights, workspace.direction
         self.counts = workspace.counts
         self._tape, self._shape, self._tolerance = workspace.tape, original.A.shape, tolerance

@@ -24,8 +24,9 @@ class Units(NamedTuple):
     objective: float
 
     def floors(self) -> Floors:
-        sizes = self.rows, self.columns, self.objective / self.columns
-        return Floors(*(np.minimum(each, 1.0) for each in sizes), min(self.objective, 1.0))
+        rows, columns = np.minimum(self.rows, 1.0), np.minimum(self.columns, 1.0)
+        costs = np.minimum(self.objective / self.columns, 1.0)
+        return Floors(rows, columns, costs, min(self.objective, 1.0))
 
 
 class Floors(NamedTuple):

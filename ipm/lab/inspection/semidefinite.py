@@ -17,8 +17,8 @@ from ipm.lab.inspection.survey import FORMAT, VERSION, Facts
 from ipm.models.sdp.form import SemidefiniteForm
 from ipm.models.sdp.newton import SchurSystem
 from ipm.options import Options
-from ipm.scaling._scales import size_range
 from ipm.problems.sdp import SDP, Integers
+from ipm.scaling._scales import size_range
 
 
 def survey_blocks(problem: SDP, options: Options) -> Facts:

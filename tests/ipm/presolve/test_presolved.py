@@ -10,14 +10,13 @@ import ipm
 from ipm.checks.optimality import assess
 from ipm.checks.rays import improvement_proof, infeasibility_proof
 from ipm.presolve import presolve
-from ipm.scaling.units import find_units
 from tests.problems import planted_lp, planted_qp, quadratic
 
 inf = np.inf
 
 
 def reduce(problem):
-    return presolve(problem, find_units(problem), 1e-8, lambda: None)
+    return presolve(problem, 1e-8, lambda: None)
 
 
 def solvable(reduced):
@@ -192,9 +191,7 @@ def test_work_is_linear_when_a_chain_of_reductions_crosses_a_long_row_and_column
         row_lower = np.r_[np.ones(n), np.full(n + 1, -inf)]
         problem = ipm.LP(-np.ones(n + 1), A, row_lower, np.r_[np.ones(n), n, 5 + np.arange(n)])
         looks = []
-        assert (
-            presolve(problem, find_units(problem), 1e-8, lambda: looks.append(1)).problem.A.nnz == 0
-        )
+        assert presolve(problem, 1e-8, lambda: looks.append(1)).problem.A.nnz == 0
         return len(looks)
 
     assert 0 < looks_at_the_clock(80_000) <= 6 * looks_at_the_clock(20_000)
@@ -204,6 +201,5 @@ def test_check_time_stops_it():
     def stop():
         raise TimeoutError
 
-    problem = ipm.LP(np.ones(100_000))
     with pytest.raises(TimeoutError):
-        presolve(problem, find_units(problem), 1e-8, stop)
+        presolve(ipm.LP(np.ones(100_000)), 1e-8, stop)
