@@ -19,7 +19,7 @@ class Tolerances(NamedTuple):
     negligible: float
     #: A ray's violation is judged against its margin, so it needs more digits than a solution.
     ray_problem: float
-    #: A primal residual that has not reached half the digits suggests infeasibility.
+    #: A residual that has not reached half the digits suggests that its side is infeasible.
     doubtful_residual: float
 
     @classmethod

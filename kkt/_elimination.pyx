@@ -154,7 +154,7 @@ cdef class Elimination:
         with nogil:
             for k in range(first):
                 j, q = self.kept[k], self.indptr[k]
-                values[q] = -corner[j]
+                values[q] = -corner[j] - shift  # free columns may be dependent
                 if self.q_diagonal[j] < self.q_below[j]:
                     values[q] -= shift * self.q_value[self.q_diagonal[j]]
                 for p in range(self.q_below[j], self.q_start[j + 1]):

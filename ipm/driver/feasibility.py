@@ -24,7 +24,8 @@ def diagnose(monitor: Monitor, verifier: ProgramVerifier, outcome: Outcome | Non
     if outcome and outcome.status != Status.UNBOUNDED:
         return outcome
     failures = monitor.failures.copy()
-    if outcome is None and verifier.saw_direction:
+    doubted = verifier.best.residuals.dual > verifier.tolerances.doubtful_residual
+    if outcome is None and (verifier.saw_direction or doubted):
         outcome = steepest_ray(monitor, verifier)
     if outcome is None:
         if verifier.best.residuals.primal > verifier.tolerance:

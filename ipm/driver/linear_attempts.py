@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from itertools import groupby
 
 import kkt
+from ipm.constants import START_DELTA
 from ipm.driver import retries
 from ipm.driver.finite_termination import iterate_to_face
 from ipm.driver.iterate import iterate
@@ -97,6 +98,8 @@ def on_one_form(
             if attempt.embedded and form.Q is not None:
                 system.drop_shift()
             plain = LinearModel(form, system)
+            if attempt.damped:
+                plain.regulariser.dual_level = START_DELTA
             model = HomogeneousModel(plain) if attempt.embedded else plain
             check = LinearCheck(verifier, reduction, plain, attempt.warm)
             follow = iterate_to_face if seeks_partition else iterate

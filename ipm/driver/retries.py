@@ -24,8 +24,10 @@ class Attempt(NamedTuple):
     presolved: bool = False
     #: Iterate on the homogeneous self-dual embedding.
     embedded: bool = False
-    #: Give up after a few steps in a row that are shorter than this, since a better attempt follows.
+    #: Give up after a few steps in a row shorter than this, since a better attempt follows.
     short_step: float = 0.0
+    #: Use a large δ, which keeps y bounded if dependent rows conflict by rounding.
+    damped: bool = False
     #: Factors on the primal and the dual part of the starting point.
     inflation: tuple[float, float] = (1.0, 1.0)
     #: First look for a certificate that the linear constraints are infeasible.
@@ -40,6 +42,7 @@ class Attempt(NamedTuple):
             "warm start" if self.warm else cold,
             "presolved" * self.presolved,
             "homogeneous embedding" * self.embedded,
+            "damped duals" * self.damped,
         )
         return ", ".join(filter(None, parts))
 
@@ -60,6 +63,8 @@ def linear(
     yield from plain_and_embedded(reduced, Attempt(presolved=presolved), options, failures)
     if presolved:  # postsolve may have spoilt a good answer
         yield from plain_and_embedded(problem, Attempt(), options, failures)
+    if not options.presolve:  # which would have dropped any dependent rows
+        yield Attempt(embedded=options.homogeneous is True, damped=True)
 
 
 def plain_and_embedded(

@@ -19,7 +19,7 @@ class Regulariser:
     """
 
     def __init__(self) -> None:
-        self.level = constants.REGULARISATION
+        self.level, self.dual_level = constants.REGULARISATION, constants.DUAL_REGULARISATION
 
     def diagonals(self, point: Point, mu: float, fell_short: bool) -> tuple[Floats, Floats]:
         usual = constants.REGULARISATION
@@ -28,7 +28,7 @@ class Regulariser:
             self.level = min(raised, constants.REGULARISATION_LIMIT)
         else:
             self.level = max(self.level / 2, min(mu, usual))
-        return proximal(point.x, self.level), proximal(point.y, constants.DUAL_REGULARISATION)
+        return proximal(point.x, self.level), proximal(point.y, self.dual_level)
 
 
 def allowed_error(residual: float, gap: float) -> float:

@@ -37,7 +37,7 @@ def test_a_crawling_problem_gets_its_full_time_if_the_embedding_fails(monkeypatc
         failures.append(True)
         raise kkt.Overflow
 
-    monkeypatch.setattr("ipm.constants.SHORT_STEP", 2.0)
+    monkeypatch.setattr("ipm.driver.retries.SHORT_STEP", 2.0)
     monkeypatch.setattr("ipm.constants.SHORT_STEPS", 2)
     monkeypatch.setattr("ipm.models.homogeneous.HomogeneousModel.factor", overflow)
     problem, objective = planted_qp(0)
