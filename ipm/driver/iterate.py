@@ -37,7 +37,7 @@ def iterate(
             ended = Failure.OVERFLOWED
     if isinstance(ended, Outcome):
         return ended
-    monitor.failures.append(ended)
+    monitor.failures.append(Failure.REJECTED if check.was_asked and attempt.presolved else ended)
     return check.verifier.verdict()  # the best iterate may pass, though the model doubted it
 
 
@@ -80,7 +80,7 @@ def follow(
 
 
 def at_iteration_limit(monitor: Monitor) -> Outcome:
-    if Failure.STALLED in monitor.failures:
+    if {Failure.STALLED, Failure.REJECTED} & set(monitor.failures):
         return Outcome(Status.ITERATION_LIMIT, failure=Failure.STALLED).noting(Note.RESCALE)
     return Outcome(Status.ITERATION_LIMIT)
 

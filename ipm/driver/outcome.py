@@ -15,6 +15,7 @@ class Failure(StrEnum):
     """Why an attempt was given up. Another may follow."""
 
     STALLED = "the iterates stalled"
+    REJECTED = "the iterates stalled after the check refused them"
     DIVERGED = "the iterates diverged"
     SHORT_STEPS = "the steps stayed short"
     OVERFLOWED = "the iterates overflowed"

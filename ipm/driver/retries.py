@@ -61,7 +61,7 @@ def linear(
         short = SHORT_STEP if quick else 0.0
         yield Attempt(warm=True, presolved=presolved and quick, embedded=embedded, short_step=short)
     yield from plain_and_embedded(reduced, Attempt(presolved=presolved), options, failures)
-    if presolved:  # postsolve may have spoilt a good answer
+    if presolved and Failure.REJECTED in failures:  # postsolve may have spoilt a good answer
         yield from plain_and_embedded(problem, Attempt(), options, failures)
     if not options.presolve:  # which would have dropped any dependent rows
         yield Attempt(embedded=options.homogeneous is True, damped=True)

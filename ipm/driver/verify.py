@@ -64,6 +64,9 @@ class Verifier(Generic[A]):
 class IterateCheck(Generic[A]):
     """What an attempt does with its iterates. `restore` gives the user's answer for one."""
 
+    #: Whether the model has offered an answer or a ray.
+    was_asked = False
+
     def __init__(self, verifier: Verifier[A], restore: Callable[[Point], A]) -> None:
         self.verifier, self.restore = verifier, restore
 
@@ -141,6 +144,7 @@ class LinearCheck(IterateCheck[Answer]):
     def solution(self, point: Point) -> Outcome | None:
         if self._is_inflated(point):
             return None
+        self.was_asked = True
         verifier, (x, y) = self.verifier, self._restored(point)
         if verifier.has_objective:
             return verifier.check(verifier.assess(x, y))
@@ -154,9 +158,11 @@ class LinearCheck(IterateCheck[Answer]):
     def certificate(self, point: Point) -> Outcome | None:
         form, reduction, outcome = self.model.form, self.reduction, None
         if self.model.nears_dual_ray():
+            self.was_asked = True
             weights = reduction.restore_weights(form.restore_weights(point))
             outcome = self.verifier.check_weights(weights)
         if outcome is None and self.model.nears_primal_ray():
+            self.was_asked = True
             direction = reduction.restore_direction(form.restore_direction(point))
             outcome = self.verifier.check_direction(direction)
         return outcome
