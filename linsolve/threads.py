@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from threading import Lock
-from typing import TypeVar
+from threading import Lock, local
 
 from threadpoolctl import LibController, ThreadpoolController
 
-T = TypeVar("T")
+from linsolve._team import Team
+
+__all__ = ["Team", "serial_blas", "team", "usable_cores"]
+
 Counts = list[tuple[LibController, int]]
 
 _lock = Lock()
+_this_thread = local()
 _holders = 0
 _shared_counts: Counts = []
 
@@ -30,14 +32,19 @@ def usable_cores() -> int:
 def serial_blas() -> Iterator[None]:
     """Limit BLAS to one thread. The first caller sets process-wide limits; the last lifts them."""
     global _holders, _shared_counts
+    if getattr(_this_thread, "is_serial", False):
+        yield
+        return
     with _lock:
         if not _holders:
             _shared_counts = _exchange([(library, 1) for library in _libraries()[0]])
         _holders += 1
     own_counts = _limit_this_thread()
     try:
+        _this_thread.is_serial = True
         yield
     finally:
+        _this_thread.is_serial = False
         _exchange(own_counts)
         with _lock:
             _holders -= 1
@@ -45,27 +52,12 @@ def serial_blas() -> Iterator[None]:
                 _exchange(_shared_counts)
 
 
-class Team:
-    """Runs one function on the calling thread and on others at once, each with a serial BLAS."""
-
-    def __init__(self, threads: int) -> None:
-        self._threads = threads
-        self._pool: ThreadPoolExecutor | None = None
-
-    def run(self, work: Callable[[], T], threads: int) -> list[T]:
-        """`work` must take tasks from a shared queue, as a thread that starts late is cancelled."""
-        if threads == 1:
-            return [work()]
-        if self._pool is None:
-            self._pool = ThreadPoolExecutor(self._threads - 1, initializer=_limit_this_thread)
-        with serial_blas():
-            others = [self._pool.submit(work) for _ in range(threads - 1)]
-            return [work(), *(other.result() for other in others if not other.cancel())]
-
-    def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown()
-            self._pool = None
+def team(threads: int) -> Team:
+    """The calling thread's team of this size. Tasks that call BLAS need `serial_blas` around."""
+    teams = vars(_this_thread).setdefault("teams", {})
+    if threads not in teams:
+        teams[threads] = Team(threads, _limit_this_thread)
+    return teams[threads]
 
 
 def _limit_this_thread() -> Counts:

@@ -12,7 +12,7 @@ from linsolve.memory import require_memory
 from linsolve.pattern import Kind, Pattern
 from linsolve.supernodal._layout import Layout
 from linsolve.supernodal.schedule import factor_tasks, solve_shares
-from linsolve.threads import Team
+from linsolve.threads import Team, serial_blas, team
 
 
 class Supernodal(CheckedBackend):
@@ -49,14 +49,15 @@ class Supernodal(CheckedBackend):
             layout, self._values, self._signs, tasks, self._factor_threads
         )
         self._substitution = Substitution(layout, self._values, runs, above, self._solve_threads)
-        self._team = Team(self.threads)
+        self._team = team(self.threads)
         positive = int(np.count_nonzero(self._signs > 0))
         self._inertia = positive, pattern.size - positive, 0
 
     def _factor(self, values: Floats) -> FactorInfo:
         assert self._team
         self._factoriser.begin(np.ascontiguousarray(values))
-        repaired = self._team.run(self._factoriser.work, self._factor_threads)
+        with serial_blas():
+            repaired = self._team.side_by_side([self._factoriser.work] * self._factor_threads)
         if min(repaired) < 0:
             raise FactorError("a pivot is not finite, or a diagonal entry has the wrong sign")
         return FactorInfo(self._inertia, sum(repaired))
@@ -66,7 +67,8 @@ class Supernodal(CheckedBackend):
         solution = np.empty(rhs.shape)
         if rhs.ndim == 1:
             self._substitution.begin(np.ascontiguousarray(rhs), solution)
-            self._team.run(self._substitution.work, self._solve_threads)
+            with serial_blas():
+                self._team.side_by_side([self._substitution.work] * self._solve_threads)
             return solution
         from linsolve.supernodal._solves import solve_block
 
@@ -80,5 +82,4 @@ class Supernodal(CheckedBackend):
 
     def _release(self) -> None:
         if self._team:
-            self._team.close()
             del self._team, self._factoriser, self._substitution, self._layout, self._values
