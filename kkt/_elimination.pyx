@@ -5,10 +5,20 @@ import numpy as np
 
 cimport cython
 from libc.limits cimport INT_MAX
+from libc.math cimport sqrt
+from libc.string cimport memcpy, memset
+from scipy.linalg.cython_blas cimport dgemm, dsyrk
 
-# A kept column's D counts up to this in the shift. That of a free column has no limit, and would
-# make the shift larger than the rows' own pivots.
-cdef double MOST_WEIGHT = 1e6
+from linsolve._kernels cimport Range, axpy, dot, doubles, shares_for, split
+
+include "_gram.pxi"
+
+cdef object empty = np.empty
+
+# A row with no folded column has no pivot of its own until a kept column is eliminated. So a kept
+# column's D counts this many times in the shift. It counts up to a limit, because that of a free
+# column has none, and would make the shift larger than the other rows' own pivots.
+cdef double KEPT_WEIGHT = 1e4, MOST_WEIGHT = 1e6
 
 
 @cython.final
@@ -18,236 +28,273 @@ cdef class Elimination:
     Q is whole and symmetric, with sorted rows. A column with an entry off its diagonal must be kept.
     """
 
-    cdef int rows, columns
+    cdef int rows, columns, first, shares
+    cdef bint quadratic
     cdef const int[::1] start, row, q_start, q_row
     cdef const double[::1] value, q_value
-    cdef int[::1] kept, folded, place
+    # The kept columns, and each column's place among them or -1.
+    cdef int[::1] kept, place
     # Where each column of Q reaches its diagonal, and where it has passed it.
     cdef int[::1] q_diagonal, q_below
-    # The folded columns by rows: each entry's column, and its place among A's values.
-    cdef int[::1] row_start, row_column, row_place
     cdef int[::1] indptr, indices
-    cdef double[::1] work
-    # The diagonal of Q + Θ + ρ, its inverse, and δ.
-    cdef double[::1] corner, inverse
-    cdef const double[::1] delta
+    cdef readonly Gram gram
+    # Θ + ρ, and D, which is the inverse of that plus Q's diagonal.
+    cdef double[::1] barrier, inverse
+    cdef double[::1] delta, shifted
+    # Each further share's sum for the rows.
+    cdef double[:, ::1] sums
+    # The arguments of the pass at hand.
+    cdef const double* rhs
+    cdef double* solution
+    cdef double* product
+    cdef double* lower
+    cdef double shift
 
     def __init__(self, A, keep, Q):
-        cdef int j, p, q
+        cdef int j, p, k = 0
         self.rows, self.columns = A.shape
         self.start, self.row, self.value = A.indptr, A.indices, A.data
-        self.kept = keep.nonzero()[0].astype(np.int32)
-        self.folded = (~keep).nonzero()[0].astype(np.int32)
-        if Q is None:
-            self.q_start, self.q_row, self.q_value = np.zeros(self.columns + 1, np.int32), self.row, self.value
-        else:
-            self.q_start, self.q_row, self.q_value = Q.indptr, Q.indices, Q.data
-            self.place = keep.cumsum(dtype=np.int32) - np.int32(1)
-            for j in self.folded:
-                for p in range(self.q_start[j], self.q_start[j + 1]):
-                    if self.q_row[p] != j:
-                        raise ValueError(f"column {j} is coupled by Q, and cannot be eliminated")
-        self.q_diagonal, self.q_below = np.empty((2, self.columns), np.int32)
+        cdef const unsigned char[::1] is_kept = keep.view(np.uint8)
+        order = empty(self.columns + 1, np.int32)  # the kept columns, and then the others
+        self.kept, self.place = order, empty(self.columns + 1, np.int32)
+        if is_kept.shape[0] != self.columns:
+            raise ValueError("each column must be kept or not")
+        for j in range(self.columns):
+            self.place[j] = self.first if is_kept[j] else -1
+            self.first += is_kept[j] != 0
+        for j in range(self.columns):
+            self.kept[self.place[j] if is_kept[j] else self.first + k] = j
+            k += not is_kept[j]
+        self.quadratic = Q is not None
+        if self.quadratic:
+            self.read_curvature(Q)
+        self.gram = Gram(A, order[self.first : self.columns])
+        self.shares = min(shares_for(self.value.shape[0] + 3.0 * self.columns), 2 + self.value.shape[0] // (self.rows + 1))
+        if self.quadratic:
+            self.shares = max(self.shares, shares_for(self.q_value.shape[0] / 4))
+        self.barrier, self.inverse = empty(self.columns + 1), empty(self.columns + 1)
+        self.sums = empty((self.shares + 1, self.rows + 1))
+        self.delta, self.shifted = self.sums[0], self.sums[self.shares]
+
+    cdef int read_curvature(self, Q) except -1:
+        cdef int j, p
+        self.q_start, self.q_row, self.q_value = Q.indptr, Q.indices, Q.data
+        self.q_diagonal, self.q_below = empty(self.columns, np.int32), empty(self.columns, np.int32)
         for j in range(self.columns):
             p = self.q_start[j]
             while p < self.q_start[j + 1] and self.q_row[p] < j:
                 p += 1
             self.q_diagonal[j] = p
             self.q_below[j] = p + (p < self.q_start[j + 1] and self.q_row[p] == j)
-        self.work, self.inverse = np.zeros(self.rows), np.empty(self.columns)
-        # Shifted by one, so that filling the rows leaves their starts behind.
-        self.row_start = np.zeros(self.rows + 2, np.int32)
-        for j in self.folded:
-            for p in range(self.start[j], self.start[j + 1]):
-                self.row_start[self.row[p] + 2] += 1
-        for p in range(self.rows):
-            self.row_start[p + 2] += self.row_start[p + 1]
-        self.row_column = np.empty(self.row_start[self.rows + 1], np.int32)
-        self.row_place = np.empty(self.row_start[self.rows + 1], np.int32)
-        for j in self.folded:
-            for p in range(self.start[j], self.start[j + 1]):
-                q = self.row_start[self.row[p] + 1]
-                self.row_start[self.row[p] + 1] = q + 1
-                self.row_column[q] = j
-                self.row_place[q] = p
+            if self.place[j] < 0 and self.q_start[j + 1] - self.q_start[j] > self.q_below[j] - p:
+                raise ValueError(f"column {j} is coupled by Q, and cannot be eliminated")
+        return 0
 
-    cdef long long visit_pairs(self, int[::1] seen, int* cursor, int* out, long long limit) noexcept nogil:
-        """Advance cursor[k] for each i >= k that shares a folded column with row k.
+    cdef inline double curvature(self, Py_ssize_t j) noexcept nogil:
+        return self.q_value[self.q_diagonal[j]] if self.quadratic and self.q_diagonal[j] < self.q_below[j] else 0
 
-        Rows i come in order, so the entries written to `out` are sorted.
-        """
-        cdef int i, k, p, q, first = self.kept.shape[0]
-        cdef long long total = 0
-        cdef const int* row = &self.row[0]
-        for i in range(self.rows):
-            seen[i] = i
-            if out != NULL:
-                out[cursor[i]] = first + i
-            cursor[i] += 1
-            for p in range(self.row_start[i], self.row_start[i + 1]):
-                for q in range(self.start[self.row_column[p]], self.row_place[p]):
-                    k = row[q]
-                    if seen[k] != i:
-                        seen[k] = i
-                        if out != NULL:
-                            out[cursor[k]] = first + i
-                        cursor[k] += 1
-                        total += 1
-            if total > limit:
-                break
-        return total
+    cdef inline int below_diagonal(self, Py_ssize_t j) noexcept nogil:
+        return self.q_start[j + 1] - self.q_below[j] if self.quadratic else 0
 
     def pattern(self, double limit):
         """The lower triangle, kept columns first; None if ADAᵀ has over `limit` entries."""
-        cdef int k, j, p, q, first = self.kept.shape[0]
-        cdef long long most = <long long>min(limit, <double>INT_MAX - self.value.shape[0] - self.q_start[self.columns] - first - self.rows)
-        cdef int[::1] seen = np.empty(self.rows, np.int32)
-        cdef int[::1] cursor = np.zeros(self.rows + 1, np.int32)
-        if self.visit_pairs(seen, &cursor[0], NULL, most) > most:
+        cdef int k, j, p, q, first = self.first
+        cdef double others = self.value.shape[0] + (self.q_value.shape[0] if self.quadratic else 0) + first + self.rows
+        cdef long long most = <long long>min(limit, INT_MAX - others)
+        cdef int[:, ::1] counters = np.zeros((2, self.rows + 1), np.int32)
+        cdef int* cursor = &counters[1, 0]
+        if self.gram.visit_pairs(&counters[0, 0], cursor, NULL, first, most) > most:
             return None
-        indptr = np.zeros(first + self.rows + 1, np.int32)
-        self.indptr = indptr
+        self.indptr = indptr = np.zeros(first + self.rows + 1, np.int32)
         for k in range(first):
             j = self.kept[k]
-            self.indptr[k + 1] = self.indptr[k] + 1 + self.q_start[j + 1] - self.q_below[j] + self.start[j + 1] - self.start[j]
+            self.indptr[k + 1] = self.indptr[k] + 1 + self.below_diagonal(j) + self.start[j + 1] - self.start[j]
         for k in range(self.rows):
             self.indptr[first + k + 1] = self.indptr[first + k] + cursor[k]
             cursor[k] = self.indptr[first + k]
-        indices = np.empty(self.indptr[first + self.rows], np.int32)
-        self.indices = indices
+        self.indices = indices = empty(self.indptr[first + self.rows], np.int32)
         for k in range(first):
             j, q = self.kept[k], self.indptr[k]
             self.indices[q] = k
-            for p in range(self.q_below[j], self.q_start[j + 1]):
+            for p in range(self.below_diagonal(j)):
                 q += 1
-                self.indices[q] = self.place[self.q_row[p]]
+                self.indices[q] = self.place[self.q_row[self.q_below[j] + p]]
             for p in range(self.start[j], self.start[j + 1]):
                 q += 1
                 self.indices[q] = first + self.row[p]
-        self.visit_pairs(seen, &cursor[0], &self.indices[0], most)
+        self.gram.visit_pairs(&counters[0, 0], cursor, &self.indices[0], first, most)
         return indptr, indices
 
-    def update(self, columns, duals, distances, rho, const double[::1] delta):
-        """Take the fields of `Diagonals`."""
-        cdef int j
-        self.corner, self.delta = barrier_diagonal(columns, duals, distances, rho), delta
-        if self.corner.shape[0] != self.columns or delta.shape[0] != self.rows:
-            raise ValueError("the diagonals do not fit the matrix")
-        for j in range(self.columns):
-            if self.q_diagonal[j] < self.q_below[j]:
-                self.corner[j] += self.q_value[self.q_diagonal[j]]
-            self.inverse[j] = 1 / self.corner[j]
+    def update(self, data):
+        """Take this iteration's `Diagonals`."""
+        columns, duals, distances, rho, delta = data
+        memcpy(&self.delta[0], doubles(delta, self.rows), self.rows * sizeof(double))
+        add_barrier(columns, duals, distances, rho, &self.barrier[0], self.columns)
+        split(invert, <void*>self, self.columns, shares_for(self.columns))
 
-    def assemble(self, double shift, double[::1] values):
-        """Write -corner, the rest of -Q and A for the kept columns, then A·inverse·Aᵀ + δ for the others.
+    cdef void invert(self, Range part) noexcept nogil:
+        cdef Py_ssize_t j
+        cdef double* inverse = &self.inverse[0]
+        cdef const double* barrier = &self.barrier[0]
+        if self.quadratic:
+            for j in range(part.start, part.end):
+                inverse[j] = 1 / (barrier[j] + self.curvature(j))
+        else:
+            for j in range(part.start, part.end):
+                inverse[j] = 1 / barrier[j]
+
+    def values(self, double shift):
+        """-(Q + Θ + ρ) and A for the kept columns, then ADAᵀ + δ for the others.
 
         Each row's diagonal gains `shift` times what it would be with every column folded.
         """
-        cdef Py_ssize_t i, j, k, p, q, first = self.kept.shape[0]
-        cdef double weight
-        cdef double* work = &self.work[0]
-        cdef const double* corner = &self.corner[0]
-        cdef const double* inverse = &self.inverse[0]
-        cdef const double* delta = &self.delta[0]
-        cdef const int* row = &self.row[0]
-        cdef const double* value = &self.value[0]
-        with nogil:
-            for k in range(first):
-                j, q = self.kept[k], self.indptr[k]
-                values[q] = -corner[j] - shift  # free columns may be dependent
-                if self.q_diagonal[j] < self.q_below[j]:
-                    values[q] -= shift * self.q_value[self.q_diagonal[j]]
-                for p in range(self.q_below[j], self.q_start[j + 1]):
-                    q += 1
-                    values[q] = -self.q_value[p]
-                for p in range(self.start[j], self.start[j + 1]):
-                    q += 1
-                    values[q] = value[p]
-            for i in range(self.rows):
-                work[i] = delta[i]
-                for p in range(self.row_start[i], self.row_start[i + 1]):
-                    j = self.row_column[p]
-                    weight = inverse[j] * value[self.row_place[p]]
-                    for q in range(self.row_place[p], self.start[j + 1]):
-                        work[row[q]] += weight * value[q]
-                for q in range(self.indptr[first + i], self.indptr[first + i + 1]):
-                    k = self.indices[q] - first
-                    values[q] = work[k]
-                    work[k] = 0
-                values[self.indptr[first + i]] *= 1 + shift
-            for k in range(first):
-                j = self.kept[k]
-                weight = shift * min(inverse[j], MOST_WEIGHT)
-                for p in range(self.start[j], self.start[j + 1]):
-                    values[self.indptr[first + row[p]]] += weight * value[p] * value[p]
+        cdef Py_ssize_t i
+        values = empty(self.indices.shape[0])
+        self.product, self.shift, self.lower = doubles(values, self.indices.shape[0]), shift, &self.shifted[0]
+        memcpy(self.lower, &self.delta[0], self.rows * sizeof(double))
+        if self.first:
+            self.add_over_columns(write_kept, self.first, &self.indptr[0])
+        self.gram.assemble(&self.inverse[0], &self.shifted[0], &self.indptr[self.first], &self.indices[0], self.first, self.product)
+        for i in range(self.rows):
+            self.product[self.indptr[self.first + i]] *= 1 + shift
+        return values
 
-    def reduce(self, const double[::1] rhs):
-        """(r1 of the kept columns, r2 + A·inverse·r1 of the others)."""
-        cdef Py_ssize_t i, j, k, p, first = self.kept.shape[0]
+    cdef void write_kept(self, Range part) noexcept nogil:
+        cdef double* lower = self.own_sum(part)
+        cdef double* out
+        cdef const double* value
+        cdef Py_ssize_t k, j, p, count
         cdef double weight
-        reduced = np.empty(first + self.rows)
-        cdef double[::1] out = reduced
-        cdef double* lower = &out[first]
-        cdef const int* row = &self.row[0]
-        cdef const double* value = &self.value[0]
-        with nogil:
-            for k in range(first):
-                out[k] = rhs[self.kept[k]]
-            for i in range(self.rows):
-                lower[i] = rhs[self.columns + i]
-            for k in range(self.folded.shape[0]):
-                j = self.folded[k]
-                weight = self.inverse[j] * rhs[j]
-                if weight != 0:
-                    for p in range(self.start[j], self.start[j + 1]):
-                        lower[row[p]] += weight * value[p]
+        for k in range(part.start, part.end):
+            j, out = self.kept[k], self.product + self.indptr[k]
+            # The last shift is for free columns, which may be dependent.
+            out[0] = -self.barrier[j] - (1 + self.shift) * self.curvature(j) - self.shift
+            count = self.below_diagonal(j)
+            for p in range(count):
+                out[1 + p] = -self.q_value[self.q_below[j] + p]
+            out, value = out + 1 + count, &self.value[self.start[j]]
+            weight = self.shift * min(KEPT_WEIGHT * self.inverse[j], MOST_WEIGHT)
+            for p in range(self.start[j + 1] - self.start[j]):
+                out[p] = value[p]
+                lower[self.row[self.start[j] + p]] += weight * value[p] * value[p]
+
+    def reduce(self, rhs):
+        """(r1 of the kept columns, r2 + A·D·r1 of the others)."""
+        cdef Py_ssize_t k
+        reduced = empty(self.first + self.rows)
+        cdef double* out = doubles(reduced, self.first + self.rows)
+        self.rhs, self.lower = doubles(rhs, self.columns + self.rows), out + self.first
+        for k in range(self.first):
+            out[k] = self.rhs[self.kept[k]]
+        memcpy(self.lower, self.rhs + self.columns, self.rows * sizeof(double))
+        if self.first < self.columns:
+            self.add_over_columns(fold, self.columns, &self.start[0])
         return reduced
 
-    def expand(self, const double[::1] rhs, const double[::1] reduced):
-        """Return (dx, dy) and its product with the whole system, in one pass over A."""
-        cdef Py_ssize_t i, j, k = 0, p, first = self.kept.shape[0]
-        cdef double total, dx
-        whole, image = np.empty(self.columns + self.rows), np.empty(self.columns + self.rows)
-        cdef double[::1] solution = whole, product = image
-        cdef const double* dy = &reduced[first]
-        cdef const double* corner = &self.corner[0]
-        cdef const double* inverse = &self.inverse[0]
-        cdef const double* delta = &self.delta[0]
-        cdef double* lower = &product[self.columns]
+    cdef void fold(self, Range part) noexcept nogil:
+        cdef double* lower = self.own_sum(part)
+        cdef const int* start = &self.start[0]
         cdef const int* row = &self.row[0]
         cdef const double* value = &self.value[0]
-        with nogil:
-            for i in range(self.rows):
-                solution[self.columns + i] = dy[i]
-                lower[i] = delta[i] * dy[i]
-            for j in range(self.columns):
-                total = 0
-                for p in range(self.start[j], self.start[j + 1]):
-                    total += value[p] * dy[row[p]]
-                if k < first and self.kept[k] == j:
-                    dx = reduced[k]
-                    k += 1
-                    total -= self.coupling(self.q_start[j], self.q_diagonal[j], &reduced[0])
-                    total -= self.coupling(self.q_below[j], self.q_start[j + 1], &reduced[0])
-                    product[j] = total - corner[j] * dx
-                else:
-                    dx = inverse[j] * (total - rhs[j])
-                    product[j] = rhs[j]
-                solution[j] = dx
-                for p in range(self.start[j], self.start[j + 1]):
-                    lower[row[p]] += value[p] * dx
+        cdef Py_ssize_t j
+        for j in range(part.start, part.end):
+            if self.rhs[j] != 0 and self.place[j] < 0:
+                axpy(value + start[j], row + start[j], start[j + 1] - start[j], self.inverse[j] * self.rhs[j], lower)
+
+    def expand(self, rhs, reduced):
+        """Return (dx, dy) and its product with the whole system, in one pass over A."""
+        cdef Py_ssize_t k, size = self.columns + self.rows
+        cdef const double* given = doubles(reduced, self.first + self.rows)
+        whole, image = empty(size), empty(size)
+        self.rhs, self.solution, self.product = doubles(rhs, size), doubles(whole, size), doubles(image, size)
+        self.lower = self.product + self.columns
+        for k in range(self.first):
+            self.solution[self.kept[k]] = given[k]
+        for k in range(self.rows):
+            self.solution[self.columns + k] = given[self.first + k]
+            self.lower[k] = self.delta[k] * given[self.first + k]
+        dense_q = self.quadratic and self.q_value.shape[0] > 2 * self.value.shape[0]
+        self.add_over_columns(unfold, self.columns, &self.q_start[0] if dense_q else &self.start[0])
         return whole, image
 
-    cdef inline double coupling(self, Py_ssize_t start, Py_ssize_t end, const double* dx) noexcept nogil:
-        """These entries of Q times the kept columns' dx, in two sums that can overlap."""
-        cdef double even = 0, odd = 0
-        while start + 1 < end:
-            even += self.q_value[start] * dx[self.place[self.q_row[start]]]
-            odd += self.q_value[start + 1] * dx[self.place[self.q_row[start + 1]]]
-            start += 2
-        if start < end:
-            even += self.q_value[start] * dx[self.place[self.q_row[start]]]
-        return even + odd
+    cdef void unfold(self, Range part) noexcept nogil:
+        cdef double* lower = self.own_sum(part)
+        cdef const double* dy = self.solution + self.columns
+        cdef const int* start = &self.start[0]
+        cdef const int* row = &self.row[0]
+        cdef const double* value = &self.value[0]
+        cdef Py_ssize_t j, p, q
+        cdef double total, dx
+        for j in range(part.start, part.end):
+            p = start[j]
+            total = dot(value + p, row + p, start[j + 1] - p, dy)
+            if self.place[j] < 0:
+                dx = self.solution[j] = self.inverse[j] * (total - self.rhs[j])
+                self.product[j] = self.rhs[j]
+            else:
+                dx = self.solution[j]
+                if self.quadratic:
+                    q = self.q_start[j]
+                    total -= dot(&self.q_value[q], &self.q_row[q], self.q_start[j + 1] - q, self.solution)
+                self.product[j] = total - self.barrier[j] * dx
+            axpy(value + p, row + p, start[j + 1] - p, dx, lower)
+
+    cdef inline double* own_sum(self, Range part) noexcept nogil:
+        if not part.share:
+            return self.lower
+        return <double*>memset(&self.sums[part.share, 0], 0, self.rows * sizeof(double))
+
+    cdef int add_over_columns(self, void (*kernel)(void*, Range) noexcept nogil, Py_ssize_t count, const int* starts) except -1:
+        """Run a pass that adds to `lower`. Each share has its own sum, and they are added in order."""
+        split(kernel, <void*>self, count, self.shares, starts)
+        if self.shares > 1:
+            split(add_sums, <void*>self, self.rows, shares_for(self.rows))
+        return 0
+
+    cdef void add_sums(self, Range part) noexcept nogil:
+        cdef Py_ssize_t i, share
+        cdef const double* own
+        for share in range(1, self.shares):
+            own = &self.sums[share, 0]
+            for i in range(part.start, part.end):
+                self.lower[i] += own[i]
+
+
+cdef void invert(void* elimination, Range part) noexcept nogil:
+    (<Elimination>elimination).invert(part)
+
+
+cdef void write_kept(void* elimination, Range part) noexcept nogil:
+    (<Elimination>elimination).write_kept(part)
+
+
+cdef void fold(void* elimination, Range part) noexcept nogil:
+    (<Elimination>elimination).fold(part)
+
+
+cdef void unfold(void* elimination, Range part) noexcept nogil:
+    (<Elimination>elimination).unfold(part)
+
+
+cdef void add_sums(void* elimination, Range part) noexcept nogil:
+    (<Elimination>elimination).add_sums(part)
+
+
+def elimination_work(const int[::1] lengths, keep, int rows):
+    """The kept columns and their entries; the longest of the others, and the time of their product."""
+    cdef const unsigned char[::1] is_kept = keep.view(np.uint8)
+    cdef Py_ssize_t j, kept = 0, full = 0
+    cdef double entries = 0, clique = 0, sparse = 0, dense = 0
+    for j in range(min(lengths.shape[0], is_kept.shape[0])):
+        if is_kept[j]:
+            kept, entries = kept + 1, entries + lengths[j]
+            continue
+        clique = max(clique, lengths[j])
+        if 3 * lengths[j] > 2 * rows:
+            full, dense = full + 1, dense + <double>lengths[j] * lengths[j] / 2
+        else:
+            sparse += <double>lengths[j] * lengths[j] / 2
+    return kept, entries, clique, sparse + dense * (BLAS_SHARE + 1.0 / full if full >= PANEL_COLUMNS else 1)
 
 
 def curved_and_coupled(Q):
@@ -266,13 +313,18 @@ def curved_and_coupled(Q):
     return masks[0], masks[1]
 
 
-def barrier_diagonal(const int[::1] columns, const double[::1] duals, const double[::1] distances, const double[::1] rho):
-    """Θ + ρ."""
+cdef int add_barrier(const int[::1] columns, duals, distances, rho, double* out, Py_ssize_t size) except -1:
     cdef Py_ssize_t k
-    diagonal = np.empty(rho.shape[0])
-    cdef double[::1] out = diagonal
-    for k in range(rho.shape[0]):
-        out[k] = rho[k]
+    cdef const double* z = doubles(duals, columns.shape[0])
+    cdef const double* s = doubles(distances, columns.shape[0])
+    memcpy(out, doubles(rho, size), size * sizeof(double))
     for k in range(columns.shape[0]):
-        out[columns[k]] += duals[k] / distances[k]
+        out[columns[k]] += z[k] / s[k]
+    return 0
+
+
+def barrier_diagonal(columns, duals, distances, rho):
+    """Θ + ρ."""
+    diagonal = empty(len(rho))
+    add_barrier(columns, duals, distances, rho, doubles(diagonal, len(rho)), len(rho))
     return diagonal

@@ -25,6 +25,7 @@ TITLES = {
     "normal": "Normal equations",
     "bordered": "Bordered normal equations",
     "augmented": "Augmented system",
+    "dual": "Dual normal equations",
     "unreduced": "Unreduced system",
 }
 

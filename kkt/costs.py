@@ -97,12 +97,15 @@ ANALYSIS_CALL = 1e-4
 TYPICAL_ITERATIONS = 30
 SOLVES_PER_ITERATION = 5
 #: Analysing a further formulation saves on average this share of the most that it could.
-FORMULATION_GAIN = {"normal": 0.06, "bordered": 0.1, "augmented": 0.02}
+FORMULATION_GAIN = {"normal": 0.06, "bordered": 0.1, "augmented": 0.02, "dual": 0.1}
 #: The normal equations lose accuracy on free columns, so with any they must win by this factor.
 FREE_COLUMN_PENALTY = 3.0
 #: A column is dense when it has more than this many entries, and this multiple of the mean.
 DENSE_COLUMN_ENTRIES, DENSE_COLUMN_MULTIPLE = 8, 2
 #: Dense columns are set aside from the first when they make this share of the work of ADAᵀ.
 DENSE_WORK_SHARE = 0.7
+#: The dual is weighed when the columns other than slacks are fewer than this share of the rows,
+#: and A has enough entries to pay for its transpose.
+TALL, DUAL_ENTRIES = 0.5, 5000
 #: A factorisation that costs up to this many solves gets 1 corrector, and each doubling one more.
 EFFORT_FOR_ONE_CORRECTOR, MOST_CORRECTORS = 1.0, 6

@@ -35,6 +35,8 @@ class Formulation(ABC, Generic[Data]):
     signs: Signs | None
     #: Whether a backend may replace a vanished pivot. If not, regularise and factor again.
     takes_repairs = True
+    #: The time that `values` takes, in sparse multiply-adds.
+    products = 0.0
 
     @abstractmethod
     def update(self, data: Data) -> None:

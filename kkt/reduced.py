@@ -30,18 +30,17 @@ class Reduced(Formulation[Diagonals]):
         structure = self._elimination.pattern(limit)
         if structure is None:
             raise MemoryError("the normal equations have too many entries to store")
+        self.products = self._elimination.gram.products
         self._kept = int(np.count_nonzero(keep))
         self.pattern = Pattern(*structure, Kind.QUASIDEFINITE if self._kept else Kind.DEFINITE)
         self.signs = np.ones(self.pattern.size, np.int8)
         self.signs[: self._kept] = -1
 
     def update(self, data: Diagonals) -> None:
-        self._elimination.update(*data)
+        self._elimination.update(data)
 
     def values(self, shift: float) -> Floats:
-        values = np.empty(self.pattern.nonzeros)
-        self._elimination.assemble(shift, values)
-        return values
+        return self._elimination.values(shift)
 
     def reduce(self, rhs: Floats) -> Floats:
         return self._elimination.reduce(rhs)

@@ -42,12 +42,12 @@ def choose(
     """
     settings = replace(settings, **choices) if choices else settings
     planner, pairs = Planner(settings, check_time), settings.pairs
-    lengths = np.diff(A.indptr)
+    lengths = A.indptr[1:] - A.indptr[:-1]
     dense = dense_columns(lengths)
-    options = candidates(pairs, A.shape[0], lengths, dense, free, len(bound_columns), Q)
+    options = candidates(pairs, A, dense, free, len(bound_columns), Q)
     if not options:
         raise ChoiceError(
-            "the normal equations need a diagonal Q; allow the bordered or augmented "
+            "the normal equations and their dual need a diagonal Q; allow the bordered or augmented "
             "formulation, with a backend for quasidefinite matrices"
         )
     plans: list[Plan] = []
@@ -59,7 +59,8 @@ def choose(
             limit = affordable_entries(option, min(each.seconds for each in plans) - floor)
         if option.least_entries <= limit:
             try:
-                plans.append(planner.plan(option, option.build(A, bound_columns, limit, Q), able))
+                built = option.build(A, bound_columns, limit, Q)
+                plans.append(planner.plan(option._replace(products=built.products), built, able))
             except MemoryError:
                 if not plans and option is options[-1]:
                     raise

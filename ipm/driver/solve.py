@@ -18,6 +18,7 @@ from ipm.options import Options
 from ipm.problems import LCP, SDP, HorizontalLCP, Program
 from ipm.problems.nonlinear import Nonlinear
 from ipm.result import Result, Status
+from linsolve._kernels import sharing
 from linsolve.threads import serial_blas
 
 
@@ -104,7 +105,12 @@ def solve_with(
         raise InputError(f"callback must be callable, not {type(callback).__name__}")
     monitor = Monitor(problem, options, callback, cache)
     # Overflow in a diverging run is caught by its effect, and must print nothing.
-    with monitor.phase("setup"), serial_blas(), np.errstate(all="ignore"):
+    with (
+        monitor.phase("setup"),
+        serial_blas(),
+        sharing(monitor.settings.threads),
+        np.errstate(all="ignore"),
+    ):
         verifier = pipeline.verifier(problem, options)
         try:
             outcome = pipeline.solve(monitor, verifier, start)

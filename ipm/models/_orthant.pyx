@@ -1,60 +1,136 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Ratio tests and products over the positive orthant, each in one pass."""
+"""Ratio tests and products over the positive orthant, each in one pass that threads can share."""
 
 import numpy as np
 
 from libc.math cimport INFINITY, log, sqrt
 
 from ipm.models._point cimport Point
+from linsolve._kernels cimport MOST_SHARES, Kernel, Range, doubles, shares_for, split
+
+cdef object empty = np.empty
 
 cdef enum:
     # How many weights the line search on a corrector tries.
     WEIGHTS = 9
 
 
+cdef struct Found:
+    # What one share has found, for s and for z.
+    double primal[WEIGHTS]
+    double dual[WEIGHTS]
+    Py_ssize_t primal_block, dual_block
+
+
+cdef struct Pass:
+    const double* s
+    const double* z
+    const double* ds
+    const double* dz
+    const double* corrector_s
+    const double* corrector_z
+    double* out
+    double primal, dual, low, high
+    int shares
+    Found found[MOST_SHARES]
+
+
+cdef inline int run(Kernel kernel, Pass* job, Point point, Point direction) except -1:
+    point.match(direction)
+    job.s, job.z, job.ds, job.dz = point.slacks, point.duals, direction.slacks, direction.duals
+    job.shares = shares_for(point.pairs)
+    return split(kernel, job, point.pairs, job.shares)
+
+
 def boundaries(Point point not None, Point direction):
     """For s and then z: the longest step that keeps it >= 0, and the entry that blocks it, or -1."""
-    point.match(direction)
-    return boundary(point.pairs, point.slacks(), direction.slacks()) + boundary(point.pairs, point.duals(), direction.duals())
+    cdef Pass job
+    run(find_rates, &job, point, direction)
+    cdef Found* primal = &job.found[0]
+    cdef Found* dual = primal
+    for share in range(1, job.shares):
+        if job.found[share].primal[0] > primal.primal[0]:
+            primal = &job.found[share]
+        if job.found[share].dual[0] > dual.dual[0]:
+            dual = &job.found[share]
+    return reach(primal.primal[0]), primal.primal_block, reach(dual.dual[0]), dual.dual_block
 
 
-cdef tuple boundary(Py_ssize_t size, const double* v, const double* dv):
+cdef inline double reach(double rate) noexcept:
+    return 1 / rate if rate > 0 else INFINITY
+
+
+cdef void find_rates(void* context, Range part) noexcept nogil:
+    cdef Pass* job = <Pass*>context
+    cdef Found* found = &job.found[part.share]
+    found.primal_block = fastest(job.s, job.ds, part, found.primal)
+    found.dual_block = fastest(job.z, job.dz, part, found.dual)
+
+
+cdef Py_ssize_t fastest(const double* v, const double* dv, Range part, double* most) noexcept nogil:
     cdef Py_ssize_t k, blocking = -1
     cdef double rate = 0
-    for k in range(size):
+    for k in range(part.start, part.end):
         if -dv[k] > rate * v[k]:
             rate, blocking = -dv[k] / v[k], k
-    return (1 / rate if rate > 0 else INFINITY), blocking
+    most[0] = rate
+    return blocking
+
+
+def blocking_products(Point point not None, Point direction, Py_ssize_t primal_block, Py_ssize_t dual_block, steps):
+    """Each blocking entry times its partner after that one's step; infinity if none blocks."""
+    cdef double primal = steps[0], dual = steps[1]
+    cdef Py_ssize_t i = primal_block, k = dual_block
+    point.match(direction)
+    if max(i, k) >= point.pairs:
+        raise IndexError("the point has no such pair")
+    return (
+        point.slacks[i] * (point.duals[i] + dual * direction.duals[i]) if i >= 0 else INFINITY,
+        point.duals[k] * (point.slacks[k] + primal * direction.slacks[k]) if k >= 0 else INFINITY,
+    )
 
 
 def best_weights(Point point not None, Point direction, Point corrector, double least, bint coupled):
     """For s and then z: the weight in [least, 1] that allows the longest step, at most 1, along
     direction + weight·corrector, and that step."""
-    cdef double primal[WEIGHTS]
-    cdef double dual[WEIGHTS]
-    cdef double* second = &primal[0] if coupled else &dual[0]
-    cdef int w
-    point.match(direction), point.match(corrector)
+    cdef Pass job
+    cdef int w, share
+    point.match(corrector)
+    job.corrector_s, job.corrector_z, job.low = corrector.slacks, corrector.duals, least
+    run(find_weighted_rates, &job, point, direction)
+    cdef double* primal = job.found[0].primal
+    cdef double* dual = job.found[0].dual
     for w in range(WEIGHTS):
-        primal[w] = dual[w] = 1
-    raise_rates(point.pairs, point.slacks(), direction.slacks(), corrector.slacks(), least, primal)
-    raise_rates(point.pairs, point.duals(), direction.duals(), corrector.duals(), least, second)
-    return slowest(least, primal) + slowest(least, second)
+        for share in range(1, job.shares):
+            primal[w], dual[w] = max(primal[w], job.found[share].primal[w]), max(dual[w], job.found[share].dual[w])
+        if coupled:
+            primal[w] = dual[w] = max(primal[w], dual[w])
+    return slowest(least, primal) + slowest(least, dual)
 
 
-cdef void raise_rates(Py_ssize_t size, const double* v, const double* dv, const double* correction, double least, double* rates) noexcept:
-    """Raise rates[w] to 1 / (longest step along dv + weight·correction), for weights that are
-    evenly spaced from `least` to 1."""
+cdef void find_weighted_rates(void* context, Range part) noexcept nogil:
+    cdef Pass* job = <Pass*>context
+    weighted_rates(job.s, job.ds, job.corrector_s, job.low, part, job.found[part.share].primal)
+    weighted_rates(job.z, job.dz, job.corrector_z, job.low, part, job.found[part.share].dual)
+
+
+cdef void weighted_rates(const double* v, const double* dv, const double* correction, double least, Range part, double* out) noexcept nogil:
+    """1 / (longest step along dv + weight·correction), for weights evenly spaced from `least` to 1."""
     cdef Py_ssize_t k
     cdef int w
     cdef double first, last, lowest = 1
-    for k in range(size):
+    cdef double rates[WEIGHTS]
+    for w in range(WEIGHTS):
+        rates[w] = 1
+    for k in range(part.start, part.end):
         first, last = -(dv[k] + least * correction[k]), -(dv[k] + correction[k])
         if max(first, last) > lowest * v[k]:  # few entries can block at any weight
             first, last, lowest = first / v[k], last / v[k], INFINITY
             for w in range(WEIGHTS):
                 rates[w] = max(rates[w], first + (last - first) * w * (1.0 / (WEIGHTS - 1)))
                 lowest = min(lowest, rates[w])
+    for w in range(WEIGHTS):
+        out[w] = rates[w]
 
 
 cdef tuple slowest(double least, const double* rates):
@@ -67,53 +143,86 @@ cdef tuple slowest(double least, const double* rates):
 
 def product_sum(Point point not None, Point direction, double primal, double dual):
     """(s + primal·ds)ᵀ(z + dual·dz)."""
-    cdef Py_ssize_t k
-    cdef double totals[4]  # several, so that one addition need not wait for the last
-    point.match(direction)
-    cdef const double* s = point.slacks()
-    cdef const double* z = point.duals()
-    cdef const double* ds = direction.slacks()
-    cdef const double* dz = direction.duals()
-    totals[:] = [0, 0, 0, 0]
-    for k in range(point.pairs):
-        totals[k & 3] += (s[k] + primal * ds[k]) * (z[k] + dual * dz[k])
-    return totals[0] + totals[1] + totals[2] + totals[3]
+    cdef Pass job
+    cdef double total = 0
+    job.primal, job.dual = primal, dual
+    run(add_products, &job, point, direction)
+    for share in range(job.shares):
+        total += job.found[share].primal[0]
+    return total
+
+
+cdef inline double product_after(const Pass* job, Py_ssize_t k, double primal, double dual) noexcept nogil:
+    return (job.s[k] + primal * job.ds[k]) * (job.z[k] + dual * job.dz[k])
+
+
+cdef void add_products(void* context, Range part) noexcept nogil:
+    cdef Pass* job = <Pass*>context
+    cdef double even = 0, odd = 0  # so that one addition need not wait for the last
+    cdef Py_ssize_t k = part.start
+    while k + 1 < part.end:
+        even += product_after(job, k, job.primal, job.dual)
+        odd += product_after(job, k + 1, job.primal, job.dual)
+        k += 2
+    if k < part.end:
+        even += product_after(job, k, job.primal, job.dual)
+    job.found[part.share].primal[0] = even + odd
 
 
 def shortfall(Point point not None, double mu):
     """μ - sz."""
-    cdef Py_ssize_t k
-    cdef const double* s = point.slacks()
-    cdef const double* z = point.duals()
-    result = np.empty(point.pairs)
-    cdef double[::1] out = result
-    for k in range(point.pairs):
-        out[k] = mu - s[k] * z[k]
+    cdef Pass job
+    result = empty(point.pairs)
+    job.out, job.low = doubles(result, point.pairs), mu
+    run(write_shortfall, &job, point, point)
     return result
 
 
-def pull_into_range(Point point not None, double low, double high):
-    """How far each product must move to lie in [low, high], at most `high` down."""
+cdef void write_shortfall(void* context, Range part) noexcept nogil:
+    cdef Pass* job = <Pass*>context
+    cdef double mu = job.low
     cdef Py_ssize_t k
-    cdef const double* s = point.slacks()
-    cdef const double* z = point.duals()
-    pull = np.empty(point.pairs)
-    cdef double[::1] out = pull
-    for k in range(point.pairs):
-        out[k] = max(min(max(s[k] * z[k], low), high) - s[k] * z[k], -high)
-    return pull
+    for k in range(part.start, part.end):
+        job.out[k] = mu - job.s[k] * job.z[k]
+
+
+def pull_into_range(Point point not None, Point direction, steps, double low, double high):
+    """How far each product after these steps must move to lie in [low, high], at most `high` down."""
+    cdef Pass job
+    result = empty(point.pairs)
+    job.out, job.primal, job.dual, job.low, job.high = doubles(result, point.pairs), steps[0], steps[1], low, high
+    run(write_pull, &job, point, direction)
+    return result
+
+
+cdef void write_pull(void* context, Range part) noexcept nogil:
+    cdef Pass* job = <Pass*>context
+    cdef double product, low = job.low, high = job.high, primal = job.primal, dual = job.dual
+    cdef Py_ssize_t k
+    for k in range(part.start, part.end):
+        product = product_after(job, k, primal, dual)
+        job.out[k] = max(min(max(product, low), high) - product, -high)
 
 
 def spread(Point point not None, double mu):
     """‖sz/μ - 1‖₂ and Σ log(sz/μ)."""
+    cdef Pass job
+    cdef double squares = 0, logs = 0
+    job.low = 1 / mu
+    run(add_spread, &job, point, point)
+    for share in range(job.shares):
+        squares, logs = squares + job.found[share].primal[0], logs + job.found[share].dual[0]
+    return sqrt(squares), logs
+
+
+cdef void add_spread(void* context, Range part) noexcept nogil:
+    cdef Pass* job = <Pass*>context
+    cdef double ratio, squares = 0, logs = 0, running = 1
     cdef Py_ssize_t k
-    cdef const double* s = point.slacks()
-    cdef const double* z = point.duals()
-    cdef double ratio, squares = 0, logs = 0, running = 1, inverse = 1 / mu
-    for k in range(point.pairs):
-        ratio = s[k] * z[k] * inverse
+    for k in range(part.start, part.end):
+        ratio = job.s[k] * job.z[k] * job.low
         squares += (ratio - 1) * (ratio - 1)
         running *= ratio
         if not 1e-100 < running < 1e100:  # one logarithm for many factors
             logs, running = logs + log(running), 1
-    return sqrt(squares), logs + log(running)
+    job.found[part.share].primal[0], job.found[part.share].dual[0] = squares, logs + log(running)

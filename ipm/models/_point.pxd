@@ -1,8 +1,11 @@
 cdef class Point:
     cdef readonly object shape, values
-    cdef double[::1] held
     cdef Py_ssize_t n, m, pairs
-    cdef double* first(self) noexcept nogil
-    cdef double* slacks(self) noexcept nogil
-    cdef double* duals(self) noexcept nogil
+    # The whole vector, which starts with x, and its other parts.
+    cdef double* first
+    cdef double* slacks
+    cdef double* multipliers
+    cdef double* duals
+    cdef int hold(self, values) except -1
+    cdef Point blank(self)
     cdef int match(self, Point other) except -1

@@ -5,6 +5,27 @@ import numpy as np
 
 cimport cython
 
+from linsolve._kernels cimport Range, doubles, shares_for, split
+
+cdef object empty = np.empty
+
+
+cdef struct Move:
+    const double* start
+    const double* direction
+    double* out
+    double primal, dual
+    Py_ssize_t middle
+
+
+cdef void move(void* context, Range part) noexcept nogil:
+    cdef Move job = (<Move*>context)[0]
+    cdef Py_ssize_t k
+    for k in range(part.start, min(part.end, job.middle)):
+        job.out[k] = job.start[k] + job.primal * job.direction[k]
+    for k in range(max(part.start, job.middle), part.end):
+        job.out[k] = job.start[k] + job.dual * job.direction[k]
+
 
 @cython.final
 cdef class Point:
@@ -12,10 +33,27 @@ cdef class Point:
 
     def __init__(self, shape, values=None):
         self.n, self.m, self.pairs = self.shape = shape
-        size = self.n + self.m + 2 * self.pairs
-        self.held = self.values = np.empty(size) if values is None else values
-        if self.held.shape[0] != size or min(self.n, self.m, self.pairs) < 0:
-            raise ValueError(f"a point of shape {shape} cannot have {self.held.shape[0]} values")
+        if min(self.n, self.m, self.pairs) < 0:
+            raise ValueError(f"a point cannot have the shape {shape}")
+        self.hold(values)
+
+    cdef int hold(self, values) except -1:
+        cdef Py_ssize_t size = self.n + self.m + 2 * self.pairs
+        self.values = empty(size) if values is None else values
+        self.first = doubles(self.values, size)
+        self.slacks = self.first + self.n
+        self.multipliers = self.slacks + self.pairs
+        self.duals = self.multipliers + self.m
+        return 0
+
+    cdef Point blank(self):
+        cdef Point other = Point.__new__(Point)
+        other.shape, other.n, other.m, other.pairs = self.shape, self.n, self.m, self.pairs
+        other.hold(None)
+        return other
+
+    def __reduce__(self):
+        return Point, (self.shape, self.values)
 
     @property
     def x(self):
@@ -35,27 +73,12 @@ cdef class Point:
 
     def moved(self, Point direction not None, steps):
         """(x, s) moves by the first of `steps`, and (y, z) by the second."""
-        cdef Py_ssize_t k, split = self.n + self.pairs
-        cdef double primal = steps[0], dual = steps[1]
-        cdef Point result = Point(self.shape)
-        cdef double* out = result.first()
-        cdef const double* v = self.first()
-        cdef const double* dv = direction.first()
+        cdef Py_ssize_t size = self.n + self.m + 2 * self.pairs
+        cdef Point result = self.blank()
+        cdef Move job = Move(self.first, direction.first, result.first, steps[0], steps[1], self.n + self.pairs)
         self.match(direction)
-        for k in range(split):
-            out[k] = v[k] + primal * dv[k]
-        for k in range(split, self.held.shape[0]):
-            out[k] = v[k] + dual * dv[k]
+        split(move, &job, size, shares_for(size / 2))
         return result
-
-    cdef double* first(self) noexcept nogil:
-        return &self.held[0]
-
-    cdef double* slacks(self) noexcept nogil:
-        return &self.held[self.n]
-
-    cdef double* duals(self) noexcept nogil:
-        return &self.held[self.n + self.pairs + self.m]
 
     cdef int match(self, Point other) except -1:
         if other is None or self.n != other.n or self.m != other.m or self.pairs != other.pairs:

@@ -56,7 +56,7 @@ class LinearModel(Model):
         fell_short = self.system.error > 1 and now.primal_residual > now.dual_residual
         rho, delta = self.regulariser.diagonals(point, mu, fell_short)
         self.system.factor(Diagonals(self.form.bounds.columns, point.z, point.s, rho, delta))
-        self._weights = error_weights(point, self._conditions.sizes, self._measures, self._gap)
+        self._weights = error_weights(point, self._conditions, self._measures, self._gap)
 
     def direction(self, point: Point, target: Floats, reduction: float) -> Point:
         conditions = self._conditions

@@ -46,7 +46,7 @@ class Orthant(Cone):
         self, point: Point, direction: Point, steps: Steps, low: float, high: float
     ) -> Floats:
         """The change that pulls the products after this step into [low, high]."""
-        return _orthant.pull_into_range(point.moved(direction, steps), low, high)
+        return _orthant.pull_into_range(point, direction, steps, low, high)
 
     def boundary(self, point: Point, direction: Point) -> float:
         primal, _, dual, _ = _orthant.boundaries(point, direction)
@@ -68,26 +68,19 @@ class Orthant(Cone):
         primal, primal_block, dual, dual_block = _orthant.boundaries(point, direction)
         full = self._steps(primal, dual)
         product = BLOCKING_SHARE * self.mu_after(point, direction, full)
-
-        def share(k: int, own: Floats, other: Floats, change: Floats, step: float) -> float:
-            if k < 0:
-                return 1.0
-            whole = own.item(k) * (other.item(k) + step * change.item(k))
-            return (
-                min(max(1 - product / whole, LEAST_STEP_SHARE), MOST_STEP_SHARE)
-                if whole > 0
-                else LEAST_STEP_SHARE
-            )
-
-        return self._steps(
-            primal * share(primal_block, point.s, point.z, direction.z, full.dual),
-            dual * share(dual_block, point.z, point.s, direction.s, full.primal),
-        )
+        first, second = _orthant.blocking_products(point, direction, primal_block, dual_block, full)
+        return self._steps(primal * step_share(product, first), dual * step_share(product, second))
 
     def _steps(self, primal: float, dual: float) -> Steps:
         if self.coupled:
             primal = dual = min(primal, dual)
-        return Steps(min(primal, 1.0), min(dual, 1.0))
+        return Steps(1.0 if primal > 1 else primal, 1.0 if dual > 1 else dual)
+
+
+def step_share(wanted: float, whole: float) -> float:
+    """The share of the way to the boundary that leaves `wanted` of the blocking product."""
+    share = 1 - wanted / whole if whole > 0 else 0.0
+    return min(max(share, LEAST_STEP_SHARE), MOST_STEP_SHARE)
 
 
 def centred(point: Point) -> Point:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ipm import constants
 from ipm.constants import ADDED_GAP, GAP_SHARE, LEAST_ERROR, RAY_ACCURACY, RESIDUAL_SHARE
-from ipm.models._linear import inverse_errors, proximal
+from ipm.models._linear import Conditions, proximal
 from ipm.models.model import Measures
 from ipm.models.point import Point
 from linsolve.arrays import Floats
@@ -28,7 +28,7 @@ class Regulariser:
             self.level = min(raised, constants.REGULARISATION_LIMIT)
         else:
             self.level = max(self.level / 2, min(mu, usual))
-        return proximal(point.x, self.level), proximal(point.y, self.dual_level)
+        return proximal(point, self.level, self.dual_level)
 
 
 def allowed_error(residual: float, gap: float) -> float:
@@ -37,13 +37,13 @@ def allowed_error(residual: float, gap: float) -> float:
     return max(RESIDUAL_SHARE * min(residual, 1e-2), floor)
 
 
-def error_weights(point: Point, sizes: Floats, now: Measures, gap: float) -> Floats:
+def error_weights(point: Point, conditions: Conditions, now: Measures, gap: float) -> Floats:
     """One over the error that a direction may leave in each equation; more accuracy is waste.
 
-    `sizes` are the denominators of the residuals, and `gap` is absolute, in the model's units.
+    `gap` is absolute, in the model's units.
     """
     dual, primal = (
         allowed_error(now.dual_residual, now.gap),
         allowed_error(now.primal_residual, now.gap),
     )
-    return inverse_errors(point.x, point.y, sizes, dual, primal, ADDED_GAP * gap)
+    return conditions.inverse_errors(point, dual, primal, ADDED_GAP * gap)

@@ -73,7 +73,7 @@ def _systems(
     lengths, bounds = np.diff(form.A.indptr), len(form.bounds.columns)
     dense = dense_columns(lengths)
     systems, failures = [], []
-    for option in candidates(pairs, form.A.shape[0], lengths, dense, form.free, bounds, form.Q):
+    for option in candidates(pairs, form.A, dense, form.free, bounds, form.Q):
         pattern, factors = _pattern(form, option, max_entries), []
         if pattern is None:
             least = max(int(option.least_entries), max_entries + 1)
