@@ -58,16 +58,25 @@ cdef void recount(Workspace w, int j) noexcept:
 
 cdef inline Interval implied_bounds(Workspace w, const Line* column, Entry entry) noexcept:
     """The bounds on a column that follow from one of its rows and the other columns' bounds."""
-    cdef Activity rest = w.activities[entry.index]
-    cdef const Line* row = &w.rows[entry.index]
-    if rest.least.unbounded > 1 and rest.most.unbounded > 1:
+    cdef const Activity* activity = &w.activities[entry.index]
+    if activity.least.unbounded > 1 and activity.most.unbounded > 1:
         return Interval(-INFINITY, INFINITY)
-    count_term(&rest, entry.value, column.counted, -1)
+    cdef const Line* row = &w.rows[entry.index]
+    cdef Interval own = scaled(column.counted.lower, column.counted.upper, entry.value)
     return divided(
-        -INFINITY if rest.most.unbounded else row.lower - rest.most.total - rest.most.error,
-        INFINITY if rest.least.unbounded else row.upper - rest.least.total - rest.least.error,
+        room(row.lower, activity.most, own.upper, -INFINITY),
+        room(row.upper, activity.least, own.lower, INFINITY),
         entry.value,
     )
+
+
+cdef inline double room(double bound, Sum sum, double own, double unknown) noexcept:
+    """What a row's bound leaves for one term, which is `own` in the sum, beside all the others."""
+    if isinf(bound) or sum.unbounded > (isinf(own) != 0):
+        return unknown
+    if not isinf(own):
+        accumulate(&sum, 1, own, -1)
+    return bound - sum.total - sum.error
 
 
 cdef Reach row_reach(Workspace w, int i) noexcept:

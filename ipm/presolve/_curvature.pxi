@@ -13,14 +13,20 @@ cdef class Curvature:
 
 cdef Curvature load_curvature(Line* columns, Q, double sense):
     cdef Curvature q = Curvature()
-    cdef int j, p
+    cdef int j, p, end, middle
     q.start, q.index, q.value, q.sense = Q.indptr, Q.indices, Q.data, sense
     q.diagonal, q.couplings = np.zeros(Q.shape[0]), np.zeros(Q.shape[0], np.intc)
     for j in range(q.diagonal.shape[0]):
         columns[j].curved = q.start[j] < q.start[j + 1]
-        for p in range(q.start[j], q.start[j + 1]):
-            if q.index[p] == j:
-                q.diagonal[j] = sense * q.value[p]
+        p, end = q.start[j], q.start[j + 1]
+        q.couplings[j] = end - p
+        while p < end:  # bisect for the diagonal, so that a dense Q is not read
+            middle = p + (end - p) // 2
+            if q.index[middle] < j:
+                p = middle + 1
             else:
-                q.couplings[j] += 1
+                end = middle
+        if p < q.start[j + 1] and q.index[p] == j:
+            q.diagonal[j] = sense * q.value[p]
+            q.couplings[j] -= 1
     return q

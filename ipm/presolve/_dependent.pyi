@@ -2,7 +2,7 @@ from collections.abc import Callable
 
 import scipy.sparse as sp
 
-from linsolve.arrays import Floats, Indices
+from linsolve.arrays import Floats, Indices, Mask
 
 class Elimination:
     work: int
@@ -11,3 +11,5 @@ class Elimination:
     def vanished(self) -> tuple[Indices, Floats, Floats]: ...
     def scales(self) -> Floats: ...
     def combination(self, rows: Indices, amounts: Floats) -> Floats: ...
+
+def kept_rows(A: sp.csc_array, kept: Mask) -> sp.csc_array: ...

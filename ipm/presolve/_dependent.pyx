@@ -1,9 +1,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Sparse Gaussian elimination on an LP's equations, to see which of them vanish.
 
-The pivot column is always a shortest one, so rows that own a column singleton are peeled off
-before any arithmetic. The pivot row is the shortest whose entry is large for that column. Only
-the row operations are kept, since they are what gives a vanished row as a sum of the others.
+Rows that own a column singleton are peeled off before any arithmetic. A column with two entries
+joins their rows in a forest, without reading them, which settles a network in one pass. After that
+the pivot column is always a shortest one, and the pivot row is the shortest whose entry is large for
+that column. Only the row operations are kept, since they give a vanished row as a sum of the others.
 """
 
 import numpy as np
@@ -14,10 +15,14 @@ from libc.limits cimport INT_MAX
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
+from ipm.compressed import trusted
+
 cdef enum:
     NONE = -1
     # The elimination gives up when its entries or operations outgrow this multiple of the start.
     ROOM = 4
+    # If every column is longer than this, the work would run out long before any row vanished.
+    LONG_COLUMN = 40
     WORK_BETWEEN_CHECKS = 1000000
 
 # A pivot is at least this share of its column's largest entry, which bounds the multipliers.
@@ -36,6 +41,9 @@ cdef struct Row:
     double scale
     double rhs, rhs_size
     double multiplier  # of the pivot row, during a step; else 0
+    double weight  # of this row in its parent, to which it was added; a root is its own parent
+    int parent
+    int length  # at the start
     int first, count
     int met  # the last entry of a pivot row whose column was found to hold this row
     bint active
@@ -65,6 +73,7 @@ cdef class Elimination:
     cdef Row *rows
     cdef Column *columns
     cdef Operation *operations
+    cdef char *lengths  # of the columns in the equations, counted up to 3
     cdef int *with_count  # the first column of each count
     cdef int row_count, entry_count, operation_count, capacity, least_count
     cdef readonly int64_t work
@@ -78,60 +87,145 @@ cdef class Elimination:
         self.row_count = m
         self.rows = <Row *>allocated(PyMem_Calloc(m, sizeof(Row)))
         self.columns = <Column *>allocated(PyMem_Calloc(n, sizeof(Column)))
+        self.lengths = <char *>allocated(PyMem_Malloc(n))
         self.with_count = <int *>allocated(PyMem_Malloc((m + 1) * sizeof(int)))
         for i in range(m + 1):
             self.with_count[i] = NONE
         for i in range(m):
             self.rows[i].active = row_lower[i] == row_upper[i]
             self.rows[i].first = self.rows[i].met = NONE
-            self.rows[i].rhs = row_lower[i]
-        self.capacity = min(ROOM * self.peel_and_scale(start, row, value) + 1000, INT_MAX)
+            self.rows[i].rhs, self.rows[i].parent, self.rows[i].weight = row_lower[i], i, 1
+        cdef int64_t total = self.peel_and_measure(start, row, value) if self.may_pay(start, row) else 0
+        for i in range(m):
+            if self.rows[i].scale == 0:
+                self.rows[i].scale = 1
+            self.rows[i].rhs /= self.rows[i].scale
+            self.rows[i].rhs_size = fabs(self.rows[i].rhs)
+        self.capacity = min(ROOM * total + 1000, INT_MAX)
         self.entries = <Entry *>allocated(PyMem_Malloc(self.capacity * sizeof(Entry)))
         self.operations = <Operation *>allocated(PyMem_Malloc(self.capacity * sizeof(Operation)))
-        self.load(start, row, value)
+        if total:
+            self.load(start, row, value)
 
     def __dealloc__(self):
         PyMem_Free(self.entries)
         PyMem_Free(self.rows)
         PyMem_Free(self.columns)
         PyMem_Free(self.operations)
+        PyMem_Free(self.lengths)
         PyMem_Free(self.with_count)
 
-    cdef int64_t peel_and_scale(
+    cdef bint may_pay(self, const int[::1] start, const int[::1] row) noexcept:
+        """Judge by the lengths of the columns alone. If it cannot, no row stays active."""
+        cdef int i, j, length, shortest = INT_MAX, inactive = 0
+        for j in range(start.shape[0] - 1):
+            length = start[j + 1] - start[j]
+            if length == 1:
+                self.rows[row[start[j]]].active = False
+            elif length > 1:
+                shortest = min(shortest, length)
+        for i in range(self.row_count):
+            inactive += not self.rows[i].active
+        if inactive < self.row_count and (shortest == INT_MAX or shortest - inactive <= LONG_COLUMN):
+            return True
+        for i in range(self.row_count):
+            self.rows[i].active = False
+        return False
+
+    cdef int64_t peel_and_measure(
         self, const int[::1] start, const int[::1] row, const double[::1] value
     ) noexcept:
-        """Peel off rows with a column singleton, and scale. Returns a bound on the entries left."""
-        cdef int i, j, p, count, owner = NONE
+        """Peel off rows with a column singleton, and find scales. Returns a bound on the entries left."""
+        cdef int j, p, count, owner = NONE
         cdef int64_t total = 0
         cdef double largest
+        cdef Row *each
         for j in range(start.shape[0] - 1):
             count, largest = 0, 0
             for p in range(start[j], start[j + 1]):
                 if self.rows[row[p]].active and value[p] != 0:
                     count, owner, largest = count + 1, row[p], max(largest, fabs(value[p]))
+            self.lengths[j] = min(count, 3)
             if count == 1:
                 self.rows[owner].active = False
             elif count > 1:
                 total += count
                 for p in range(start[j], start[j + 1]):
-                    self.rows[row[p]].scale = max(self.rows[row[p]].scale, fabs(value[p]) / largest)
-        for i in range(self.row_count):
-            if self.rows[i].scale == 0:
-                self.rows[i].scale = 1
-            self.rows[i].rhs /= self.rows[i].scale
-            self.rows[i].rhs_size = fabs(self.rows[i].rhs)
+                    each = &self.rows[row[p]]
+                    each.scale = max(each.scale, fabs(value[p]) / largest)
+                    each.length += 1
         return total
 
     cdef void load(
         self, const int[::1] start, const int[::1] row, const double[::1] value
     ) noexcept:
-        cdef int j, p
+        """Pivot on the columns with two entries, and store what that leaves of the others."""
+        cdef int j, k, count
+        cdef Entry entry
         for j in range(start.shape[0] - 1):
-            self.columns[j].first = NONE
-            for p in range(start[j], start[j + 1]):
-                if self.rows[row[p]].active and value[p] != 0:
-                    self.add_entry(row[p], j, value[p] / self.rows[row[p]].scale)
-            self.enqueue(j)
+            if self.lengths[j] == 2:
+                count = self.gather(&row[start[j]], &value[start[j]], start[j + 1] - start[j])
+                if count == 1:
+                    self.rows[self.entries[0].row].active = False
+                elif count == 2:
+                    self.join(self.entries[0], self.entries[1])
+        for j in range(start.shape[0] - 1):
+            if self.lengths[j] > 2:
+                self.columns[j].first = NONE
+                for k in range(self.gather(&row[start[j]], &value[start[j]], start[j + 1] - start[j])):
+                    entry = self.entries[self.entry_count]
+                    self.add_entry(entry.row, j, entry.value)
+                    self.entries[self.entry_count - 1].size = entry.size
+                self.enqueue(j)
+
+    cdef inline int gather(self, const int *row, const double *value, int length) noexcept:
+        """Put a column's entries in the active roots after the stored entries, and count them."""
+        cdef Entry *found = self.entries + self.entry_count
+        cdef Row *root
+        cdef int i, p, count = 0, kept = 0
+        cdef double term
+        for p in range(length):
+            i, root = row[p], &self.rows[row[p]]
+            term = value[p] / root.scale
+            while root.parent != i:  # halve the path on the way
+                root.weight *= self.rows[root.parent].weight
+                root.parent = self.rows[root.parent].parent
+                term *= root.weight
+                i = root.parent
+                root = &self.rows[i]
+            if not root.active or term == 0:
+                continue
+            if root.met == NONE:
+                root.met = count
+                found[count].row, found[count].value, found[count].size = i, term, fabs(term)
+                count += 1
+            else:
+                found[root.met].value += term
+                found[root.met].size = max(found[root.met].size, fabs(term))
+        for p in range(count):
+            self.rows[found[p].row].met = NONE
+            if fabs(found[p].value) > CANCELLED * found[p].size:
+                if kept < p:
+                    found[kept] = found[p]
+                kept += 1
+        return kept
+
+    cdef void join(self, Entry pivot, Entry other) noexcept:
+        """Clear a column with two entries. The larger is the pivot, or else the shorter row's."""
+        cdef double excess = fabs(other.value) - fabs(pivot.value)
+        if excess > 0 or (excess == 0 and self.rows[other.row].length < self.rows[pivot.row].length):
+            pivot, other = other, pivot
+        cdef Row *source = &self.rows[pivot.row]
+        source.active, source.parent, source.weight = False, other.row, -other.value / pivot.value
+        self.subtract(other.row, -source.weight, pivot.row)
+
+    cdef inline void subtract(self, int target, double multiplier, int source) noexcept:
+        """Record a row operation, and apply it to the right side."""
+        cdef double change = multiplier * self.rows[source].rhs
+        self.rows[target].rhs -= change
+        self.rows[target].rhs_size = max(self.rows[target].rhs_size, fabs(change))
+        self.operations[self.operation_count] = Operation(multiplier, target, source)
+        self.operation_count += 1
 
     cdef inline void add_entry(self, int i, int j, double value) noexcept:
         cdef Row *row = &self.rows[i]
@@ -215,14 +309,9 @@ cdef class Elimination:
             if entry != pivot:
                 target = &self.rows[entry.row]
                 target.multiplier = entry.value / pivot.value
-                target.rhs -= target.multiplier * source.rhs
-                target.rhs_size = max(target.rhs_size, fabs(target.multiplier * source.rhs))
                 target.count -= 1
                 entry.value = 0
-                self.operations[self.operation_count] = Operation(
-                    target.multiplier, entry.row, pivot.row
-                )
-                self.operation_count += 1
+                self.subtract(entry.row, target.multiplier, pivot.row)
             p = entry.next_in_column
         self.dequeue(pivot.column)
 
@@ -297,3 +386,22 @@ cdef class Elimination:
             operation = &self.operations[k]
             y[operation.source] -= operation.multiplier * y[operation.target]
         return weights / scales
+
+
+def kept_rows(A, const unsigned char[::1] kept):
+    """A[kept], several times faster than SciPy's."""
+    cdef const int[::1] start = A.indptr, row = A.indices
+    cdef const double[::1] value = A.data
+    cdef int i, j, p, rows = 0, size = 0, n = A.shape[1]
+    values, indices, starts = np.empty(start[n]), np.empty(start[n], np.intc), np.zeros(n + 1, np.intc)
+    cdef double[::1] new_value = values
+    cdef int[::1] new_row = indices, new_start = starts, number = np.empty(kept.shape[0], np.intc)
+    for i in range(kept.shape[0]):
+        number[i] = rows
+        rows += kept[i]
+    for j in range(n):
+        for p in range(start[j], start[j + 1]):
+            new_value[size], new_row[size] = value[p], number[row[p]]
+            size += kept[row[p]]
+        new_start[j + 1] = size
+    return trusted(values[:size], indices[:size], starts, (rows, n))

@@ -9,8 +9,8 @@ cdef int load_matrix(
     const double[::1] cost,
 ) except -1:
     cdef int i, j, p
-    w.pool = <Entry*> resized(NULL, 2 * <Py_ssize_t> start[w.n], sizeof(Entry))
-    cdef Entry* unused = w.pool
+    cdef Py_ssize_t size = (2 * <Py_ssize_t> start[w.n] + 1) * sizeof(Entry)
+    cdef Entry* unused = <Entry*> held(w, np.empty(size, np.uint8))
     for p in range(start[w.n]):
         w.rows[row[p]].capacity += 1
     for i in range(w.m):

@@ -38,13 +38,6 @@ cdef inline Interval divided(double lower, double upper, double divisor) noexcep
     return Interval(upper / divisor, lower / divisor)
 
 
-cdef void* zeroed(Py_ssize_t count, size_t size) except NULL:
-    cdef void* block = calloc(count + 1, size)
-    if block == NULL:
-        raise MemoryError("presolve ran out of memory")
-    return block
-
-
 cdef void* resized(void* block, Py_ssize_t count, size_t size) except NULL:
     block = realloc(block, (count + 1) * size)
     if block == NULL:

@@ -9,12 +9,6 @@ cdef struct Member:
 ctypedef int (*Merge)(Workspace, Member*, int) except -1
 
 
-cdef inline uint64_t scramble(uint64_t key) noexcept:
-    key = (key + 1) * <uint64_t> 0x9E3779B97F4A7C15ULL
-    key = (key ^ (key >> 32)) * <uint64_t> 0x9E3779B97F4A7C15ULL
-    return key ^ (key >> 29)
-
-
 cdef uint64_t fingerprint(const Line* line) noexcept:
     """A hash that ignores the entries' order and, except for rare rounding, their scale."""
     cdef uint64_t pattern = 0, key
@@ -46,23 +40,40 @@ cdef double multiple(const Line* line, const double* dense) noexcept:
 
 cdef int[::1] chain_by_fingerprint(Workspace w, const Line* lines, int count):
     """For each line the next with the same fingerprint, or 0. Curved columns are left out."""
-    cdef Py_ssize_t slot, slots = 16
-    cdef int k
-    while slots < 2 * <Py_ssize_t> count:
-        slots *= 2
-    cdef int[::1] following = np.zeros(count, np.intc), table = np.zeros(slots, np.intc)
+    cdef Py_ssize_t slot, slots = power_of_two_above(16 * <Py_ssize_t> count)
+    cdef int k, p, listed, suspect_count = 0
+    cdef unsigned char bit
+    cdef int[::1] following = np.zeros(count, np.intc), suspects = np.empty(count + 1, np.intc)
     cdef uint64_t[::1] keys = np.empty(count, np.uint64)
-    for k in range(count - 1, -1, -1):
+    # Two bits for each slot tell which were hit once and twice. They fit in the cache, and spare
+    # most lines the hash table, which does not.
+    cdef unsigned char[::1] hits = np.zeros(slots // 4, np.uint8)
+    for k in range(count):
         if lines[k].size and not lines[k].curved:
             spend(w, lines[k].size)
             keys[k] = fingerprint(&lines[k])
-    for k in range(count - 1, -1, -1):
-        if lines[k].size and not lines[k].curved:
-            slot = keys[k] & (slots - 1)
-            while table[slot] and keys[table[slot] - 1] != keys[k]:
-                slot = (slot + 1) & (slots - 1)
-            following[k] = max(table[slot] - 1, 0)
-            table[slot] = k + 1
+            suspects[suspect_count] = k
+            suspect_count += 1
+    for p in range(suspect_count):
+        slot = (keys[suspects[p]] >> 24) & (slots - 1)
+        bit = 1 << (2 * (slot & 3))
+        hits[slot >> 2] |= bit | ((hits[slot >> 2] & bit) << 1)
+    listed, suspect_count = suspect_count, 0
+    for p in range(listed):
+        k = suspects[p]
+        suspects[suspect_count] = k
+        slot = (keys[k] >> 24) & (slots - 1)
+        suspect_count += (hits[slot >> 2] >> (2 * (slot & 3) + 1)) & 1
+
+    slots = power_of_two_above(2 * <Py_ssize_t> suspect_count)
+    cdef int[::1] table = np.zeros(slots, np.intc)
+    for p in range(suspect_count - 1, -1, -1):
+        k = suspects[p]
+        slot = keys[k] & (slots - 1)
+        while table[slot] and keys[table[slot] - 1] != keys[k]:
+            slot = (slot + 1) & (slots - 1)
+        following[k] = max(table[slot] - 1, 0)
+        table[slot] = k + 1
     return following
 
 

@@ -5,11 +5,13 @@ import numpy as np
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.object cimport PyObject
 from libc.math cimport INFINITY, fabs, isinf
-from libc.stdint cimport uint32_t, uint64_t
-from libc.stdlib cimport calloc, free, qsort, realloc
+from libc.stdint cimport uint32_t
+from libc.stdlib cimport free, qsort, realloc
 from libc.string cimport memcpy
 
+include "_hash.pxi"
 include "_numbers.pxi"
 include "_tape.pxi"
 include "_workspace.pxi"

@@ -28,14 +28,23 @@ cdef struct Queue:
     bint has_deferred  # some changed lines are not in the ring
 
 
+cdef enum:
+    MOST_KINDS = 64  # of reduction, with room to spare
+
+
+cdef struct Tally:
+    PyObject* name  # a literal, so that its address identifies it
+    Py_ssize_t count
+
+
 @cython.final
+@cython.no_gc_clear  # `__dealloc__` reads the lines, which `memory` holds
 cdef class Workspace:
     """Minimise `sense` times the objective of `problem`, which is only read."""
 
     cdef int m, n
     cdef Line* rows
     cdef Line* columns
-    cdef Entry* pool
     cdef Activity* activities
     cdef Curvature curvature  # None for an LP
     cdef Queue row_queue, column_queue
@@ -43,20 +52,23 @@ cdef class Workspace:
     cdef double tolerance, objective_unit
     cdef int failed_proofs
     cdef object check_time, proves_infeasible, proves_unbounded
+    cdef list memory
+    cdef Tally[MOST_KINDS] tallies
     cdef readonly Tape tape
     cdef readonly double offset
-    cdef readonly dict counts
     cdef readonly object weights, direction
 
     def __cinit__(self, problem, units, sense, tolerance, check_time, proves_infeasible, proves_unbounded):
         self.m, self.n = problem.A.shape
-        self.tolerance, self.check_time, self.counts = tolerance, check_time, {}
+        self.tolerance, self.check_time, self.memory = tolerance, check_time, []
         self.proves_infeasible, self.proves_unbounded = proves_infeasible, proves_unbounded
         self.objective_unit, self.tape = units.objective, Tape()
         self.tape.m, self.tape.n = self.m, self.n
-        self.rows = <Line*> zeroed(self.m, sizeof(Line))
-        self.columns = <Line*> zeroed(self.n, sizeof(Line))
-        self.activities = <Activity*> zeroed(self.m, sizeof(Activity))
+        self.rows = <Line*> zeroed(self, self.m, sizeof(Line))
+        self.columns = <Line*> zeroed(self, self.n, sizeof(Line))
+        self.activities = <Activity*> zeroed(self, self.m, sizeof(Activity))
+        self.row_queue.ring = <int*> zeroed(self, self.m, sizeof(int))
+        self.column_queue.ring = <int*> zeroed(self, self.n, sizeof(int))
         open_lines(&self.row_queue, self.rows, problem.row_lower, problem.row_upper, units.rows)
         open_lines(&self.column_queue, self.columns, problem.lower, problem.upper, units.columns)
         load_matrix(self, problem.A.indptr, problem.A.indices, problem.A.data, sense * problem.c)
@@ -65,12 +77,24 @@ cdef class Workspace:
         self.search_budget = SEARCH_PER_NONZERO * self.nonzeros + 100_000
 
     def __dealloc__(self):
-        free_lines(self.rows, self.m)
-        free_lines(self.columns, self.n)
-        free(self.pool)
-        free(self.activities)
-        free(self.row_queue.ring)
-        free(self.column_queue.ring)
+        free_entries(self.rows, self.m)
+        free_entries(self.columns, self.n)
+
+    @property
+    def counts(self):
+        cdef Tally each
+        return {<object> each.name: each.count for each in self.tallies if each.count}
+
+
+cdef void* zeroed(Workspace w, Py_ssize_t count, size_t size) except NULL:
+    """Memory that lasts as long as the workspace. NumPy asks for huge pages, which save faults."""
+    return held(w, np.zeros((count + 1) * size, np.uint8))
+
+
+cdef void* held(Workspace w, block) except NULL:
+    cdef unsigned char[::1] view = block
+    w.memory.append(block)
+    return &view[0]
 
 
 cdef int open_lines(
@@ -78,7 +102,6 @@ cdef int open_lines(
 ) except -1:
     cdef int k
     queue.lines, queue.capacity, queue.has_deferred = lines, lower.shape[0], True
-    queue.ring = <int*> zeroed(queue.capacity, sizeof(int))
     for k in range(queue.capacity):
         lines[k].lower, lines[k].upper, lines[k].unit = lower[k], upper[k], unit[k]
         lines[k].counted = near_bounds(&lines[k])
@@ -97,13 +120,12 @@ cdef inline Interval near_bounds(const Line* line) noexcept:
     )
 
 
-cdef void free_lines(Line* lines, int count) noexcept:
+cdef void free_entries(Line* lines, int count) noexcept:
     cdef int k
     if lines != NULL:
         for k in range(count):
             if lines[k].owns_entries:
                 free(lines[k].entries)
-        free(lines)
 
 
 cdef inline int spend(Workspace w, Py_ssize_t entries) except -1:
@@ -117,7 +139,11 @@ cdef inline int spend(Workspace w, Py_ssize_t entries) except -1:
 
 
 cdef int tally(Workspace w, str reduction) except -1:
-    w.counts[reduction] = w.counts.get(reduction, 0) + 1
+    cdef Tally* found = &w.tallies[0]
+    while found.count and found.name != <PyObject*> reduction:
+        found += 1
+    found.name = <PyObject*> reduction
+    found.count += 1
     return 0
 
 

@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg.lapack import dpotrf
 
+from ipm.presolve._dense import dense_block, submatrix
 from ipm.presolve.step import Step
 from ipm.problems import Program
 from ipm.scaling.units import Units
-from linsolve.arrays import Floats, Indices, Mask
+from linsolve.arrays import Floats, Indices
 
 #: The lines are replaced if their condition number exceeds this.
 ILL_CONDITIONED = 1e5
@@ -25,6 +27,10 @@ DEPENDENT = 1e-14
 DENSITY = 0.5
 #: With more lines than this, the decomposition costs more than several iterations.
 MOST_LINES = 200
+#: A first test reads about this many entries of each line, for each line of the block.
+SAMPLE = 4
+#: It clears the lines if, at length 1, no singular value of the sample is below this.
+CLEARLY_INDEPENDENT = 1e-3
 
 
 class Basis(NamedTuple):
@@ -76,34 +82,46 @@ def orthonormalised(problem: Program, units: Units) -> Step | None:
     """The step for the longest free columns outside Q, or else for the longest equations."""
     A, free = problem.A, np.isinf(problem.lower) & np.isinf(problem.upper)
     if problem.Q is not None:
-        free &= np.diff(problem.Q.indptr) == 0
-    columns = longest(np.diff(A.indptr), free, A.shape[0])
-    if len(columns) and (basis := better_basis(A, columns, 1 / units.rows, units.columns)):
-        return OrthonormalColumns(problem, units, basis)
-    lengths = np.bincount(A.indices, minlength=A.shape[0]).astype(np.int32)
-    rows = longest(lengths, problem.row_lower == problem.row_upper, A.shape[1])
-    if len(rows) and (basis := better_basis(A.T, rows, units.columns, 1 / units.rows)):
-        return OrthonormalRows(problem, units, basis)
+        free &= problem.Q.indptr[1:] == problem.Q.indptr[:-1]
+    if found := dense_block(A, free, False, DENSITY, MOST_LINES):
+        columns, rows = found
+        sample = thinned(rows, len(columns))
+        if not independent(submatrix(A, sample, columns) / units.rows[sample, None]):
+            block = submatrix(A, rows, columns)
+            if basis := better_basis(A, block, rows, columns, 1 / units.rows, units.columns):
+                return OrthonormalColumns(problem, units, basis)
+    if found := dense_block(A, problem.row_lower == problem.row_upper, True, DENSITY, MOST_LINES):
+        rows, columns = found
+        sample = thinned(columns, len(rows))
+        if not independent(submatrix(A, rows, sample).T * units.columns[sample, None]):
+            block = submatrix(A, rows, columns).T
+            if basis := better_basis(A.T, block, columns, rows, units.columns, 1 / units.rows):
+                return OrthonormalRows(problem, units, basis)
     return None
 
 
-def longest(lengths: Indices, allowed: Mask, room: int) -> Indices:
-    """The lines that may form a dense block worth testing, which takes a tenth of the `room`."""
-    most = lengths[allowed].max(initial=0)
-    lines = np.flatnonzero(allowed & (lengths > DENSITY * most)).astype(np.int32)
-    return lines if 1 < len(lines) <= min(most, MOST_LINES) and 10 * most >= room else lines[:0]
+def thinned(crossing: Indices, lines: int) -> Indices:
+    return crossing[:: max(len(crossing) // (SAMPLE * lines), 1)]
+
+
+def independent(sample: Floats) -> bool:
+    """Whether these columns are far from collinear. More rows could only set them further apart."""
+    gram = sample.T @ sample
+    gram.flat[:: len(gram) + 1] *= 1 - CLEARLY_INDEPENDENT**2
+    return bool(dpotrf(gram)[1] == 0)
 
 
 def better_basis(
-    A: sp.sparray, columns: Indices, row_scale: Floats, column_scale: Floats
+    A: sp.sparray,
+    block: Floats,
+    rows: Indices,
+    columns: Indices,
+    row_scale: Floats,
+    column_scale: Floats,
 ) -> Basis | None:
-    """None unless these columns are dense and ill-conditioned."""
-    block = A[:, columns].toarray()
-    rows = np.flatnonzero(block.any(axis=1))
-    if np.count_nonzero(block) < DENSITY * len(rows) * len(columns):
-        return None
+    """None unless these columns, whose entries all lie in the block, are ill-conditioned."""
     scale = column_scale[columns]
-    block = row_scale[rows, None] * block[rows] * scale
+    block = row_scale[rows, None] * block * scale
     gram = block.T @ block
     lengths = np.sqrt(gram.diagonal())
     squares = np.linalg.eigvalsh(gram / lengths / lengths[:, None])

@@ -9,7 +9,7 @@ import numpy as np
 
 from ipm._sparse import transposed_product
 from ipm.checks.rays import infeasibility_proof
-from ipm.presolve._dependent import Elimination
+from ipm.presolve._dependent import Elimination, kept_rows
 from ipm.presolve.step import Step
 from ipm.problems import Program
 from ipm.scaling.units import Units
@@ -44,7 +44,9 @@ class IndependentRows(Step):
         kept[dependence.rows] = False
         self.units = units._replace(rows=units.rows[kept])
         self.problem = problem._replace(
-            A=problem.A[kept], row_lower=problem.row_lower[kept], row_upper=problem.row_upper[kept]
+            A=kept_rows(problem.A, kept),
+            row_lower=problem.row_lower[kept],
+            row_upper=problem.row_upper[kept],
         )
 
     def reduce(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:

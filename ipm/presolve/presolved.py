@@ -61,7 +61,7 @@ class Presolved(Step):
         self.problem = original._replace(
             Q=_remaining_curvature(original.Q, workspace, len(cost)),
             c=_sense(original) * cost,
-            A=trusted(*_reduce.remaining_matrix(workspace), (len(row_lower), len(cost))),
+            A=_remaining_matrix(original.A, workspace, (len(row_lower), len(cost))),
             row_lower=row_lower,
             row_upper=row_upper,
             lower=lower,
@@ -103,6 +103,13 @@ class Presolved(Step):
         whole_x[self._columns], whole_y[self._rows], whole_z[self._columns] = x, y, z
         self._tape.undo(whole_x, whole_y, whole_z, ray)
         return whole_x, whole_y
+
+
+def _remaining_matrix(
+    A: sp.csc_array, workspace: _reduce.Workspace, shape: tuple[int, int]
+) -> sp.csc_array:
+    """No reduction changes an entry without removing a line."""
+    return A if shape == A.shape else trusted(*_reduce.remaining_matrix(workspace), shape)
 
 
 def _remaining_curvature(

@@ -2,13 +2,19 @@
 # columns keep their own bounds, and there is nothing to undo: the dual stays 0.
 
 cdef int remove_implied_rows(Workspace w) except -1:
-    cdef char[::1] loosened = np.zeros(w.m, np.byte)
+    cdef char[::1] loosened = np.zeros(w.m, np.byte), wanted = np.zeros(w.n, np.byte)
     cdef Implied* tightest = <Implied*> resized(NULL, w.n, sizeof(Implied))
+    cdef Entry entry
     cdef int i, j
     try:
+        for i in range(w.m):
+            if w.rows[i].lower != w.rows[i].upper:
+                for entry in w.rows[i].entries[:w.rows[i].size]:
+                    wanted[entry.index] = True
         for j in range(w.n):
-            spend(w, w.columns[j].size)
-            tightest[j] = tightest_bounds(w, &w.columns[j])
+            if wanted[j]:
+                spend(w, w.columns[j].size)
+                tightest[j] = tightest_bounds(w, &w.columns[j])
         for i in range(w.m):
             if w.rows[i].size and w.rows[i].lower != w.rows[i].upper:
                 spend(w, w.rows[i].size)
@@ -46,6 +52,8 @@ cdef int loosen_if_implied(Workspace w, int i, const Implied* tightest, char* lo
             bounds.upper = w.columns[entry.index].upper
         term = scaled(bounds.lower, bounds.upper, entry.value)
         least, most = net(least, term.lower), net(most, term.upper)
+        if (isinf(least) or isinf(row.lower)) and (isinf(most) or isinf(row.upper)):
+            return 0
     cdef double lower = -INFINITY if net(least, -row.lower) >= 0 else row.lower
     cdef double upper = INFINITY if net(most, -row.upper) <= 0 else row.upper
     if lower != row.lower or upper != row.upper:

@@ -4,18 +4,27 @@ cdef int remove_slack_columns(Workspace w) except -1:
     """All the slacks of a row go together, so that the row is saved once for them."""
     cdef Line* row
     cdef int i, j, p, size
+    cdef char[::1] has_slack = np.zeros(w.m, np.byte)
+    for j in range(w.n):
+        if is_slack(&w.columns[j]):
+            has_slack[w.columns[j].entries[0].index] = True
     for i in range(w.m):
+        if not has_slack[i]:
+            continue
         row = &w.rows[i]
         size = row.size
         spend(w, size)
         for p in range(size - 1, -1, -1):
             j = row.entries[p].index
-            if w.columns[j].size == 1 and w.columns[j].cost == 0 and not w.columns[j].curved:
+            if is_slack(&w.columns[j]):
                 remove_slack_column(w, i, j)
-        if row.size < size:
-            w.tape.record(restore_activity, i, -1)
-            w.tape.save(row.entries, row.size)
+        w.tape.record(restore_activity, i, -1)
+        w.tape.save(row.entries, row.size)
     return 0
+
+
+cdef inline bint is_slack(const Line* column) noexcept:
+    return column.size == 1 and column.cost == 0 and not column.curved
 
 
 cdef int remove_slack_column(Workspace w, int i, int j) except -1:
