@@ -70,3 +70,18 @@ def is_symmetric(A):
                 return False
             cursor[row[p]] += 1
     return True
+
+
+def is_diagonally_dominant(A, double sign):
+    """Whether each diagonal entry of a symmetric matrix, times `sign`, outweighs its column's others."""
+    cdef const int[::1] start = A.indptr, row = A.indices
+    cdef const double[::1] value = A.data
+    cdef int j, p
+    cdef double excess
+    for j in range(start.shape[0] - 1):
+        excess = 0
+        for p in range(start[j], start[j + 1]):
+            excess += sign * value[p] if row[p] == j else -fabs(value[p])
+        if excess < 0:
+            return False
+    return True

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from math import inf, isfinite
 from typing import Any
 
@@ -57,9 +56,9 @@ def follow(
                 break
             interrupted = monitor.record(measures, model.cone.centrality(iterate), move)
             point, outcome = model.solution(iterate), None
-            near = limits.is_near(measures.gap, measures.error)
-            if measures.error < least_error:
-                unchecked, least_error = None if near else point, measures.error
+            near = limits.is_near(measures.gap, error := measures.error)
+            if error < least_error:
+                unchecked, least_error = None if near else point, error
             if near:
                 with monitor.phase("verify"):
                     outcome = check.solution(point)
@@ -91,7 +90,7 @@ class Progress:
     def __init__(self, negligible: float, pace: float, short_step: float) -> None:
         self._negligible, self._short_step = negligible, short_step
         self._patience = constants.STALL_ITERATIONS * pace
-        self._marks: dict[str, float] = defaultdict(lambda: inf)
+        self._marks = [inf] * 5
         self._idle = self._short_steps = 0
         self._first_mu = 0.0
         # A relative residual can stay near 1 while the steps remove most of the absolute one.
@@ -108,18 +107,13 @@ class Progress:
         if self._short_steps >= constants.SHORT_STEPS:
             return Failure.SHORT_STEPS
         mu = now.mu / self._first_mu if self._first_mu else 1.0
-        if mu > constants.MU_DIVERGED * self._marks["mu"]:
+        if mu > constants.MU_DIVERGED * self._marks[0]:
             return Failure.DIVERGED
         self._idle += 1
-        for name, value in (
-            ("primal", now.primal_residual),
-            ("dual", now.dual_residual),
-            ("gap", now.gap),
-            ("left", max(self._primal_left, self._dual_left)),
-            ("mu", mu),
-        ):
-            mark = self._marks[name]
+        left = max(self._primal_left, self._dual_left)
+        for k, value in enumerate((mu, now.primal_residual, now.dual_residual, now.gap, left)):
+            mark = self._marks[k]
             if value < constants.PROGRESS * mark and mark > self._negligible:
-                self._marks[name], self._idle = value, 0
+                self._marks[k], self._idle = value, 0
         stalled = self._idle >= self._patience or mu < constants.MU_EXHAUSTED
         return Failure.STALLED if stalled else None

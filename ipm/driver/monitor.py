@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
@@ -30,6 +29,19 @@ class TimeLimit(Exception):
     """An exception, unlike the other endings, since it must cross presolve and `kkt`."""
 
 
+class Phase:
+    """Times a `with` block, less the phases that are timed inside it."""
+
+    def __init__(self, timings: dict[str, float], name: str) -> None:
+        self._timings, self._name = timings, name
+
+    def __enter__(self) -> None:
+        self._began = perf_counter() - sum(self._timings.values())
+
+    def __exit__(self, *_: object) -> None:
+        self._timings[self._name] += perf_counter() - sum(self._timings.values()) - self._began
+
+
 class Monitor:
     def __init__(
         self, problem: object, options: Options, callback: Callback | None, cache: SystemCache
@@ -50,14 +62,8 @@ class Monitor:
     def seconds(self) -> float:
         return perf_counter() - self._began
 
-    @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
-        """Time a block, less the phases that are timed inside it."""
-        began = perf_counter() - sum(self.timings.values())
-        try:
-            yield
-        finally:
-            self.timings[name] += perf_counter() - sum(self.timings.values()) - began
+    def phase(self, name: str) -> Phase:
+        return Phase(self.timings, name)
 
     def use(self, system: kkt.NewtonSystem[Any]) -> None:
         self.system, system.seconds = system, self.timings
@@ -76,9 +82,10 @@ class Monitor:
         """Add an iterate to the history. True if the callback asks to stop."""
         self.iterations += move is not None
         primal_step, dual_step = move.steps if move else (0.0, 0.0)
-        iteration = Iteration(
+        iteration = object.__new__(Iteration)  # a frozen class's constructor is five times slower
+        vars(iteration).update(
+            zip(measures._fields, measures, strict=True),
             iteration=self.iterations,
-            **measures._asdict(),
             centrality=centrality.distance,
             potential=centrality.potential,
             primal_step=primal_step,

@@ -123,6 +123,8 @@ class ProgramVerifier(Verifier[Answer]):
             ("column", problem.lower, problem.upper, units.columns, problem.column_name),
             ("row", problem.row_lower, problem.row_upper, units.rows, problem.row_name),
         ):
+            if not np.count_nonzero(lower > upper):
+                continue
             crossed = crossing(lower, upper, unit) > self.tolerance
             if crossed.any():
                 k = int(crossed.argmax())

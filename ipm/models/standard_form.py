@@ -11,6 +11,7 @@ import scipy.sparse as sp
 import kkt
 from ipm._sparse import product
 from ipm.compressed import trusted
+from ipm.models._standard_form import finite_bounds, scaled_vectors
 from ipm.models.point import Point
 from ipm.problems import Program
 from ipm.scaling._scales import scaled_values
@@ -42,46 +43,25 @@ class StandardForm:
         #: Negative for a maximum.
         self.objective_unit = -units.objective if problem.maximize else units.objective
         self._y_units = row_scale * self.objective_unit
-        row_lower = (problem.row_lower - activity)[self.rows] * row_scale
-        row_upper = (problem.row_upper - activity)[self.rows] * row_scale
-        equation = row_lower == row_upper
-        self.slack_rows = slacks = np.flatnonzero(~equation).astype(np.int32)
-        self.A = scaled_with_slacks(A, row_scale, self._x_units, slacks)
-        self.b = np.where(equation, row_lower, 0.0)
-        self.c = np.zeros(self.A.shape[1])
-        self.c[: A.shape[1]] = cost[self.columns] * self._x_units / self.objective_unit
-        lower = np.concatenate((problem.lower[self.columns] / self._x_units, row_lower[slacks]))
-        upper = np.concatenate((problem.upper[self.columns] / self._x_units, row_upper[slacks]))
-        self.lower, self.upper = lower, upper
+        #: `equation_floors` has the floor of each dual and each primal equation.
+        self.slack_rows, self.b, self.c, self.lower, self.upper, self.equation_floors = (
+            scaled_vectors(problem, units, self.floors, self.rows, self.columns, cost, activity)
+        )
+        self.A = scaled_with_slacks(A, row_scale, self._x_units, self.slack_rows)
         self.Q = None if Q is None else self.scaled_square(Q)
-        #: The floor of each dual and each primal equation, in this form's units.
-        self.equation_floors = np.concatenate(
-            (
-                self.floors.costs[self.columns] * self._x_units / units.objective,
-                np.minimum(1 / np.abs(self._y_units[slacks]), 1.0),
-                self.floors.rows[self.rows] * row_scale,
-            )
-        )
+        self.free, bounds = finite_bounds(self.lower, self.upper)
+        self.bounds = Bounds(*bounds)
 
-        has_lower, has_upper = lower > -np.inf, upper < np.inf
-        below, above = np.flatnonzero(has_lower), np.flatnonzero(has_upper)
-        self.free = ~(has_lower | has_upper)
-        self.bounds = Bounds(
-            np.concatenate((below, above), dtype=np.int32),
-            np.repeat((1.0, -1.0), (len(below), len(above))),
-            np.concatenate((self.lower[below], self.upper[above])),
-        )
-
-    def _drop_fixed_columns_and_free_rows(self) -> tuple[sp.csc_array, Floats, Floats | float]:
+    def _drop_fixed_columns_and_free_rows(self) -> tuple[sp.csc_array, Floats, Floats]:
         """What remains of A, and the costs and row activities once the fixed columns are set."""
         problem = self.problem
-        fixed = problem.lower == problem.upper
-        self.columns = np.flatnonzero(~fixed)
-        self.rows = np.flatnonzero((problem.row_lower > -np.inf) | (problem.row_upper < np.inf))
-        self._fixed_x = np.where(fixed, problem.lower, 0.0)
-        A, Q, cost, activity = problem.A, problem.Q, problem.c, 0.0
-        self._offset = problem.offset + float(cost @ self._fixed_x)
-        if len(self.columns) < A.shape[1]:
+        A, Q, cost, (rows, columns) = problem.A, problem.Q, problem.c, problem.A.shape
+        (self.columns,) = (problem.lower != problem.upper).nonzero()
+        (self.rows,) = ((problem.row_lower > -np.inf) | (problem.row_upper < np.inf)).nonzero()
+        self._fixed_x, self._offset, activity = np.zeros(columns), problem.offset, np.zeros(rows)
+        if len(self.columns) < columns:
+            self._fixed_x = np.where(problem.lower == problem.upper, problem.lower, 0.0)
+            self._offset += float(cost @ self._fixed_x)
             A, activity = A[:, self.columns], A @ self._fixed_x
             if Q is not None:
                 pull = Q @ self._fixed_x

@@ -12,6 +12,7 @@ from ipm.constants import (
     START_ACCURACY,
     START_DELTA,
 )
+from ipm.models._standard_form import shift_inside
 from ipm.models.point import Point, Shape
 from ipm.models.standard_form import StandardForm
 from ipm.models.system import System
@@ -22,7 +23,7 @@ from linsolve.arrays import Floats, largest
 def least_squares_start(form: StandardForm, system: System, shape: Shape) -> Point:
     """The least-norm solutions of the primal and dual equations, shifted into the orthant."""
     n, m, _ = shape
-    columns, signs, bounds = form.bounds
+    columns, _, bounds = form.bounds
     weight = 1.0 if form.Q is None else DISTANCE_OVER_CURVATURE
     diagonals = np.full(n, weight), np.full(m, START_DELTA)
     system.factor(Diagonals(columns[:0], bounds[:0], bounds[:0], *diagonals))
@@ -38,26 +39,5 @@ def least_squares_start(form: StandardForm, system: System, shape: Shape) -> Poi
     minus_reduced_costs, point.y[:] = project(gradient, np.zeros(m))
     if form.Q is not None:
         minus_reduced_costs = transposed_product(form.A, point.y)[0] - gradient
-
-    s = signs * (point.x[columns] - bounds)
-    z = -signs * minus_reduced_costs[columns]
-    near = s <= FAR_BOUND * (1 + largest(point.x))
-    sides = np.bincount(columns[near], minlength=n)[columns]
-    # Between two bounds a reduced cost of either sign is feasible.
-    z[(sides == 2) & (z < 0)] = 0.0
-    s[near], z[near], mu = shifted(s[near], z[near])
-    point.s[:], point.z[:] = s, np.where(near, z, mu / s)
-    single = near & (sides == 1)
-    point.x[columns[single]] = (bounds + signs * s)[single]
+    shift_inside(point, form, -minus_reduced_costs, FAR_BOUND * (1 + largest(point.x)), LEAST_SHIFT)
     return point
-
-
-def shifted(s: Floats, z: Floats) -> tuple[Floats, Floats, float]:
-    """Lift s and z until they are positive and their products are of a size; give μ too."""
-    if not len(s):
-        return s, z, 1.0
-    s = s + max(-1.5 * s.min(), LEAST_SHIFT)
-    z = z + max(-1.5 * z.min(), 1.0)
-    half = (s @ z) / 2
-    s, z = s + half / z.sum(), z + half / s.sum()
-    return s, z, float(s @ z) / len(s)

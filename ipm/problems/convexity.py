@@ -7,7 +7,7 @@ from hashlib import sha1
 import numpy as np
 import scipy.sparse as sp
 
-from ipm._sparse import product
+from ipm._sparse import is_diagonally_dominant, product
 from ipm.compressed import trusted
 from ipm.constants import NOISE
 from ipm.errors import InputError
@@ -42,6 +42,8 @@ def indefiniteness(Q: sp.csc_array, name: str, sign: float = 1.0) -> str | None:
 
     Q is scaled to a unit diagonal first, so the units of its columns do not matter.
     """
+    if is_diagonally_dominant(Q, sign):
+        return None
     diagonal = sign * Q.diagonal()
     counts = ~cancelled_columns(Q, np.abs(diagonal))
     for j in np.flatnonzero(counts & (diagonal <= 0)).tolist():
@@ -50,14 +52,13 @@ def indefiniteness(Q: sp.csc_array, name: str, sign: float = 1.0) -> str | None:
         return too_large(Q, name, int(abs(Q[:, [j]]).argmax()), j)
     scales = np.zeros(len(diagonal))
     scales[counts] = diagonal[counts] ** -0.5
-    # Gershgorin's circles may be small in the given units, or else at the unit diagonal.
-    if any(is_dominant(Q, diagonal, weights) for weights in (counts.astype(float), scales)):
-        return None
     values = np.repeat(sign * scales, np.diff(Q.indptr))
     with np.errstate(over="ignore"):
         values *= Q.data
         values *= scales[Q.indices]
     unit, worst = trusted(values, Q.indices, Q.indptr, Q.shape), largest(values)
+    if is_diagonally_dominant(unit, 1.0):
+        return None
     if worst < 2 and (is_definite(unit, ROUNDING) or is_definite(unit, ROUNDING * norm(unit))):
         return None
     if worst > 1 + ROUNDING:
@@ -84,12 +85,6 @@ def cancelled_columns(Q: sp.csc_array, diagonal: Floats) -> Mask:
     if np.diff(Q.indptr)[cancelled].any():
         cancelled[Q.indices[np.abs(Q.data) > most]] = False
     return cancelled
-
-
-def is_dominant(Q: sp.csc_array, diagonal: Floats, weights: Floats) -> bool:
-    """Whether each weighted diagonal entry outweighs the rest of its row. Weights of 0 drop out."""
-    _, row_sums = product(Q, weights)
-    return bool(((2 + ROUNDING) * diagonal * weights >= row_sums)[weights > 0].all())
 
 
 def is_monotone(M: sp.csc_array) -> bool:

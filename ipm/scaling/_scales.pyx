@@ -39,10 +39,14 @@ cdef class Scales:
         self.objective = 1
 
     def geometric_pass(self):
-        """Make the largest and smallest entries of each row, then of each column, reciprocal."""
+        """Make the largest and smallest entries of each row, then of each column, reciprocal.
+
+        Returns whether any column's scale has changed by more than a tenth.
+        """
         cdef int i, j, p
         cdef Vector low = Vector(self.m, INFINITY), high = Vector(self.m, 0.0)
         cdef double size, least, most
+        cdef bint changed = False
         for j in range(self.n):
             for p in range(self.start[j], self.start[j + 1]):
                 i, size = self.row[p], fabs(self.value[p]) * self.C[j]
@@ -56,7 +60,9 @@ cdef class Scales:
                 size = fabs(self.value[p]) * self.R[self.row[p]]
                 least, most = min(least, size), max(most, size)
             if least > 0 and most > 0:
-                self.C[j] = 1 / (sqrt(least) * sqrt(most))
+                size = 1 / (sqrt(least) * sqrt(most))
+                changed, self.C[j] = changed or fabs(size - self.C[j]) > 0.1 * size, size
+        return changed
 
     def norm_pass(self):
         """Give each row, then each column, the length 1. Tiny entries have no effect."""
@@ -276,14 +282,16 @@ cdef inline double power_of_two(double value) noexcept:
     return ldexp(1.0, exponent - (mantissa * mantissa < 0.5))
 
 
-def size_range(const double[:] values):
+def size_range(*arrays):
     """The least and the largest finite nonzero size; infinity and 0 if there is none."""
+    cdef const double[:] values
     cdef double size, least = INFINITY, most = 0
     cdef Py_ssize_t k
-    for k in range(values.shape[0]):
-        size = fabs(values[k])
-        if 0 < size < INFINITY:
-            least, most = min(least, size), max(most, size)
+    for values in arrays:
+        for k in range(values.shape[0]):
+            size = fabs(values[k])
+            if not least <= size <= most and 0 < size < INFINITY:
+                least, most = min(least, size), max(most, size)
     return least, most
 
 

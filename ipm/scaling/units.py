@@ -42,7 +42,8 @@ def geometric(scales: Scales, quadratic: bool) -> None:
     """Geometric passes spread Q's diagonal, so a QP gets only one."""
     passes = 1 if quadratic else constants.SCALING_PASSES
     for _ in range(passes):
-        scales.geometric_pass()
+        if not scales.geometric_pass():
+            break
     for _ in range(1 + quadratic):
         scales.norm_pass()
 
@@ -98,15 +99,14 @@ def capped(units: Units, problem: Program) -> Units:
 
 def ranges(problem: Program) -> dict[str, tuple[float, float]]:
     """The least and the largest finite nonzero size in each part of the data that has any."""
-    parts = (
-        problem.A.data,
-        problem.c,
-        problem.c[:0] if problem.Q is None else problem.Q.data,
-        np.concatenate((problem.row_lower, problem.row_upper)),
-        np.concatenate((problem.lower, problem.upper)),
+    found = (
+        size_range(problem.A.data),
+        size_range(problem.c),
+        size_range() if problem.Q is None else size_range(problem.Q.data),
+        size_range(problem.row_lower, problem.row_upper),
+        size_range(problem.lower, problem.upper),
     )
-    found = zip(PARTS, map(size_range, parts), strict=True)
-    return {name: sizes for name, sizes in found if sizes[1]}
+    return {name: sizes for name, sizes in zip(PARTS, found, strict=True) if sizes[1]}
 
 
 def is_wide(ranges: dict[str, tuple[float, float]]) -> bool:
