@@ -2,8 +2,8 @@
 
 The classes form an equitable partition: the lines of a class have the same bounds and costs, and
 the same sum over each class that crosses them. Averaging a solution over each class then gives
-another, so it is enough to seek x and y that are constant on the classes (Grohe, Kersting, Mladenov
-and Selman, "Dimension reduction via colour refinement", 2014). The same holds for both kinds of ray.
+another, so it is enough to seek x and y that are constant on the classes (Grohe, Kersting,
+Mladenov and Selman, 2014). The same holds for both kinds of ray.
 """
 
 from __future__ import annotations

@@ -46,7 +46,9 @@ cdef void bound_dual(const Line* singleton, int j, Implied* duals) noexcept:
 
 cdef int fix_if_dominated(Workspace w, int j, const Implied* duals) except -1:
     cdef const Line* column = &w.columns[j]
-    cdef double least = column.cost, most = column.cost, bound
+    # The range of the reduced cost. An end is of no use unless it could fix the column at a bound.
+    cdef double least = column.cost if is_near(column, column.lower) else -INFINITY
+    cdef double most = column.cost if is_near(column, column.upper) else INFINITY
     cdef Interval term
     cdef Entry entry
     for entry in column.entries[:column.size]:
@@ -54,11 +56,7 @@ cdef int fix_if_dominated(Workspace w, int j, const Implied* duals) except -1:
         least, most = net(least, -term.upper), net(most, -term.lower)
         if isinf(least) and isinf(most):
             return 0
-    if least >= 0 and is_near(column, column.lower):
-        bound = column.lower
-    elif most <= 0 and is_near(column, column.upper):
-        bound = column.upper
-    else:
+    if not (least >= 0 or most <= 0):
         return 0
-    fix_column(w, j, bound)
+    fix_column(w, j, column.lower if least >= 0 else column.upper)
     return tally(w, "dominated column")

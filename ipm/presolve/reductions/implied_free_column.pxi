@@ -29,9 +29,11 @@ cdef bint substitute_if_implied_free(Workspace w, int k) except -1:
     cdef int p, best = -1, shortest = w.n + 1
     cdef double rhs, best_rhs = 0, largest = 0
     cdef Entry entry
-    if column.curved or not is_implied_free(w, column):
+    if column.curved:
         return False
     cdef Locks locks = column_locks(w, k)
+    if not has_tight_row(w, column, &locks) or not is_implied_free(w, column):
+        return False
     for entry in column.entries[:column.size]:
         largest = max(largest, fabs(entry.value) / w.rows[entry.index].unit)
     for p in range(column.size):
@@ -45,6 +47,14 @@ cdef bint substitute_if_implied_free(Workspace w, int k) except -1:
     substitute(w, k, best, best_rhs)
     tally(w, "implied free column")
     return True
+
+
+cdef inline bint has_tight_row(Workspace w, const Line* column, const Locks* locks) noexcept:
+    cdef int p
+    for p in range(column.size):
+        if not isinf(tight_value(w, column, p, locks)):
+            return True
+    return False
 
 
 cdef bint is_implied_free(Workspace w, const Line* column) noexcept:
@@ -62,12 +72,14 @@ cdef bint is_implied_free(Workspace w, const Line* column) noexcept:
     return False
 
 
-cdef double tight_value(Workspace w, const Line* column, int p, const Locks* locks) noexcept:
+cdef inline double tight_value(Workspace w, const Line* column, int p, const Locks* locks) noexcept:
     """The activity that the row at position p has in some optimum; infinite if unknown."""
     cdef const Line* row = &w.rows[column.entries[p].index]
     cdef double move, bound
     if row.lower == row.upper:
         return row.lower
+    if p != locks.down_entry and p != locks.up_entry:
+        return INFINITY
     for move in (-1.0, 1.0):
         if move * column.cost <= 0 and only_lock(locks, move) == p:
             bound = stopping_bound(row, move * column.entries[p].value)

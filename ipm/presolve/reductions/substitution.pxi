@@ -17,9 +17,18 @@ cdef bint stays_sparse(Workspace w, int k, int p) except -1:
     cdef Entry along, down
     if column.size == 1:
         return True
+    # Each other row of the column becomes at least as long as the pivot row, less the pivot.
+    cdef Py_ssize_t left = w.rows[i].size - 1, least_fill = fill - left
+    for down in column.entries[:column.size]:
+        least_fill += max(w.rows[i].size - w.rows[down.index].size, 0)
+    if least_fill > MAX_FILL:
+        return False
     for along in w.rows[i].entries[:w.rows[i].size]:
         if along.index == k:
             continue
+        if fill - left > MAX_FILL:  # each column that is left can lose only one entry
+            return False
+        left -= 1
         length, growth = w.columns[along.index].size, -1
         for down in column.entries[:column.size]:
             if down.index == i:

@@ -79,8 +79,24 @@ def test_a_large_network_is_within_the_work_limit():
     assert len(search(equations(ring(20_000), 0))[0]) == 1
 
 
-def test_heavy_fill_is_given_up():
+@pytest.mark.parametrize("seed", range(20))
+def test_networks_with_gains_and_side_columns(seed):
+    rng = np.random.default_rng(seed)
+    A = np.zeros((30, 34))
+    for j in range(34):
+        rows = rng.choice(30, 2 if j < 32 else 5, replace=False)
+        A[rows, j] = [1, -rng.choice([1] * 20 + [2])] if j < 32 else [1, 1, 1, -1, -2]
+    A *= rng.uniform(0.1, 10, (30, 1))
+    rows, weights = search(equations(A, A @ rng.normal(size=34)))
+    kept = np.delete(A, rows, axis=0)
+    assert weights is None
+    assert len(kept) == np.linalg.matrix_rank(kept) == np.linalg.matrix_rank(A)
+
+
+@pytest.mark.parametrize("shortest", [3, 300])
+def test_heavy_fill_is_given_up(shortest):
     A = np.random.default_rng(0).normal(size=(300, 200))
+    A[shortest:, 0] = 0
     rows, weights = search(equations(A, 0))
     assert not len(rows) and weights is None
 
@@ -90,4 +106,4 @@ def test_the_clock_can_stop_it():
         raise TimeoutError
 
     with pytest.raises(TimeoutError):
-        search(equations(ring(5), 0), stop)
+        search(equations(ring(5) @ ring(5), 0), stop)
