@@ -85,3 +85,25 @@ def is_diagonally_dominant(A, double sign):
         if excess < 0:
             return False
     return True
+
+
+def compressed_columns(const double[:, :] dense):
+    """The values, rows and column starts of the nonzeros. Rows are read in the order of storage."""
+    cdef Py_ssize_t m = dense.shape[0], n = dense.shape[1], i, j, first, p
+    starts = np.zeros(n + 1, np.int64)
+    cdef long long[::1] cursor = starts[1:]
+    for i in range(m):
+        for j in range(n):
+            cursor[j] += dense[i, j] != 0
+    starts = starts.cumsum()
+    values, rows = np.empty(starts[n]), np.empty(starts[n], np.int32)
+    cdef double[::1] value = values
+    cdef int[::1] row = rows
+    cursor = starts.copy()
+    for first in range(0, n, 16):  # few enough columns at a time that their ends stay in the cache
+        for i in range(m):
+            for j in range(first, min(first + 16, n)):
+                if dense[i, j] != 0:
+                    p = cursor[j]
+                    value[p], row[p], cursor[j] = dense[i, j], i, p + 1
+    return values, rows, starts.astype(np.int32)

@@ -106,6 +106,8 @@ LEAST_STEP_SHARE, MOST_STEP_SHARE = 0.9, 1 - 1e-6
 REGULARISATION = 1e-9
 #: The level grows by this factor after solves that missed their accuracy, up to the limit.
 REGULARISATION_GROWTH, REGULARISATION_LIMIT = 30.0, 1e-4
+#: So many steps of refinement foretell such a miss, and count as one.
+HARD_SOLVE = 4
 #: The level of δ, which only has to cope with dependent rows.
 DUAL_REGULARISATION = 1e-12
 #: Stands in for the relative gap in a problem without bounds.

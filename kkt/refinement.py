@@ -18,8 +18,9 @@ def refine(
     rhs: Floats,
     weights: Floats,
     patient: bool = False,
-) -> tuple[Floats, float]:
-    """Solve until each entry of weights × residual is at most 1; return the largest one too.
+) -> tuple[Floats, float, int]:
+    """Solve until each entry of weights × residual is at most 1; return the largest one, and
+    the number of steps.
 
     `solve` gives an approximate solution and its product with the matrix. Corrections are
     combined for the least residual (the generalised conjugate residual method), which removes
@@ -47,4 +48,4 @@ def refine(
         error = largest(residual)
         if not patient and before - step**2 > STAGNATION**2 * before:
             break
-    return solution, error
+    return solution, error, len(earlier)

@@ -44,6 +44,8 @@ class NewtonSystem(Generic[Data]):
     backend: Backend
     #: The largest weighted residual that refinement has left since the factorisation.
     error = 0.0
+    #: The most steps of refinement that a solve has taken since then.
+    steps = 0
     _repaired = 0
     _shift: float
     _clean_runs: int
@@ -72,7 +74,7 @@ class NewtonSystem(Generic[Data]):
         self.formulation.update(data)
         if self.error > 1 and self._repaired:  # refinement can undo a shift better than a repair
             self._raise_shift()
-        self.error = 0.0
+        self.error, self.steps = 0.0, 0
         # The next iteration usually needs the same shift, so it is reduced only slowly.
         self._clean_runs += 1
         if self._clean_runs > CLEAN_RUNS and self._shift > 2 * FIRST_SHIFT:
@@ -84,10 +86,11 @@ class NewtonSystem(Generic[Data]):
         while True:
             began = perf_counter()
             try:
-                solution, error = refine(self._solve_once, rhs, weights)
+                solution, error, steps = refine(self._solve_once, rhs, weights)
                 if not isfinite(error):
                     raise FactorError("its solution is not finite")
-                self.error = max(self.error, error)
+                if steps or error > self.error:
+                    self.error, self.steps = max(self.error, error), max(self.steps, steps)
                 return solution
             except ChoiceError:  # a dump that cannot be written is no fault of the backend
                 raise
@@ -99,7 +102,7 @@ class NewtonSystem(Generic[Data]):
 
     def reuse(self) -> None:
         """Reset the shift, before another problem with the same pattern."""
-        self._shift, self._clean_runs, self.error = FIRST_SHIFT, 0, 0.0
+        self._shift, self._clean_runs, self.error, self.steps = FIRST_SHIFT, 0, 0.0, 0
         figures = self.choice.figures
         self.choice = replace(
             self.choice, figures=figures | {"reuses": figures.get("reuses", 0) + 1}

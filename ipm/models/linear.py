@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ipm._sparse import product
-from ipm.constants import NO_BARRIER, RAY_ERROR
+from ipm.constants import HARD_SOLVE, NO_BARRIER, RAY_ERROR
 from ipm.models._linear import Conditions
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
@@ -53,10 +53,12 @@ class LinearModel(Model):
         mu = self.cone.mu(point) or self._gap
         # ρ buys accuracy in the primal equations with an error in the dual ones.
         now = self._measures
-        fell_short = self.system.error > 1 and now.primal_residual > now.dual_residual
+        hard = self.system.error > 1 or self.system.steps >= HARD_SOLVE
+        fell_short = hard and now.primal_residual > now.dual_residual
         rho, delta = self.regulariser.diagonals(point, mu, fell_short)
         self.system.factor(Diagonals(self.form.bounds.columns, point.z, point.s, rho, delta))
-        self._weights = error_weights(point, self._conditions, self._measures, self._gap)
+        cost, dual_cost = self._costs
+        self._weights = error_weights(point, self._conditions, now, self._gap, cost < dual_cost)
 
     def direction(self, point: Point, target: Floats, reduction: float) -> Point:
         conditions = self._conditions

@@ -31,19 +31,19 @@ class Regulariser:
         return proximal(point, self.level, self.dual_level)
 
 
-def allowed_error(residual: float, gap: float) -> float:
+def allowed_error(residual: float, gap: float, toward_ray: bool = True) -> float:
     """The relative error that a direction may leave, at these relative measures."""
-    floor = min(max(GAP_SHARE * gap, LEAST_ERROR), RAY_ACCURACY)
+    floor = min(max(GAP_SHARE * gap, LEAST_ERROR), RAY_ACCURACY if toward_ray else GAP_SHARE * 0.1)
     return max(RESIDUAL_SHARE * min(residual, 1e-2), floor)
 
 
-def error_weights(point: Point, conditions: Conditions, now: Measures, gap: float) -> Floats:
+def error_weights(
+    point: Point, conditions: Conditions, now: Measures, gap: float, toward_ray: bool
+) -> Floats:
     """One over the error that a direction may leave in each equation; more accuracy is waste.
 
     `gap` is absolute, in the model's units.
     """
-    dual, primal = (
-        allowed_error(now.dual_residual, now.gap),
-        allowed_error(now.primal_residual, now.gap),
-    )
+    dual = allowed_error(now.dual_residual, now.gap, toward_ray)
+    primal = allowed_error(now.primal_residual, now.gap, toward_ray)
     return conditions.inverse_errors(point, dual, primal, ADDED_GAP * gap)

@@ -19,6 +19,8 @@ class System(Protocol):
 
     @property
     def error(self) -> float: ...
+    @property
+    def steps(self) -> int: ...
     def factor(self, data: Diagonals, /) -> None: ...
     def solve(self, rhs: Floats, weights: Floats, /) -> Floats: ...
 
@@ -49,6 +51,10 @@ class ChangingSystem:
     @property
     def error(self) -> float:
         return self.current.error if self.current else 0.0
+
+    @property
+    def steps(self) -> int:
+        return self.current.steps if self.current else 0
 
     def factor(self, data: Diagonals) -> None:
         assert self.current

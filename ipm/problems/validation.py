@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ipm._sparse import is_symmetric, is_tidy
+from ipm._sparse import compressed_columns, is_symmetric, is_tidy
 from ipm.compressed import trusted
 from ipm.errors import InputError
 from linsolve.arrays import Floats, Mask
@@ -121,6 +121,10 @@ def matrix(name: str, value: Any, columns: int) -> sp.csc_array:
         raise InputError(
             f"{name} must be a matrix with {columns} columns, not of shape {value.shape}"
         )
+    if type(value) is np.ndarray and value.size + sum(value.shape) <= MAX_INDEX:
+        arrays = compressed_columns(value)
+        if is_tidy(*arrays, *value.shape):
+            return trusted(*arrays, value.shape)
     try:
         own = value.copy()
         if hasattr(own, "check_format"):  # SciPy's conversions trust the indices

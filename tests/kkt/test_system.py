@@ -67,7 +67,7 @@ def test_a_failed_factorisation_is_shifted_and_the_shift_refined_away(monkeypatc
 
 def test_refinement_removes_a_few_wrong_pivots():
     matrix, wrong = np.arange(1.0, 9), np.arange(1.0, 9) * np.r_[-3, 40, np.ones(6)]
-    solution, error = refine(
+    solution, error, _ = refine(
         lambda r: (r / wrong, matrix * r / wrong), np.ones(8), np.full(8, 1e10)
     )
     assert error <= 1

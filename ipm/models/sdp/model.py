@@ -118,7 +118,7 @@ class SemidefiniteModel(Model):
             image = np.concatenate((form.A @ dX + form.B @ dx, self._free_adjoint @ dy))
             return np.concatenate((solution, dX)), image + self._solver.proximal * solution
 
-        solution, _ = refine(solve, rhs, self._weights, patient=True)
+        solution, *_ = refine(solve, rhs, self._weights, patient=True)
         step = Point(self.shape)
         step.y[:], step.x[:] = solution[:m], solution[m : len(rhs)]
         np.add(base, solution[len(rhs) :], out=step.s)

@@ -97,7 +97,10 @@ def test_a_wrong_postsolve_is_never_called_optimal(monkeypatch):
     # The spoilt answers were refused, and the attempt without presolve gave this one.
     first, last = result.history[0], result.history[-1]
     assert (first.attempt, first.previous_failure) == ("cold start, presolved", "")
-    assert (last.attempt, last.previous_failure) == ("cold start", "the iterates stalled after the check refused them")
+    assert (last.attempt, last.previous_failure) == (
+        "cold start",
+        "the iterates stalled after the check refused them",
+    )
 
 
 def test_an_error_in_the_callback_passes_through():

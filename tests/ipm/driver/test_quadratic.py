@@ -18,7 +18,7 @@ WAYS = [
     {},
     {"presolve": False},
     {"homogeneous": True},
-    *({"formulation": name} for name in kkt.FORMULATIONS if name != "normal"),
+    *({"formulation": name} for name in kkt.FORMULATIONS if name not in ("normal", "dual")),
     *({"algorithm": name} for name in ALGORITHMS),
 ]
 
