@@ -76,4 +76,6 @@ class Dual(Formulation[Diagonals]):
 
     def _by_rows(self, dx: Floats) -> Floats:
         """The slacks' part of A dx."""
-        return np.bincount(self._slack_rows, self._values * dx, self._rows)
+        return np.bincount(self._slack_rows, self._values * dx, self._rows).astype(
+            float, copy=False
+        )

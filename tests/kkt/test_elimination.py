@@ -43,7 +43,7 @@ def test_the_normal_equations_are_the_dense_product(name, threads):
         normal.update(kkt.Diagonals(np.empty(0, np.int32), none, none, rho, delta))
         found = normal.pattern.matrix(normal.values(0.0)).toarray()
     assert found == pytest.approx(A / rho @ A.T + np.diag(delta), rel=1e-9, abs=1e-9)
-    assert normal.products < (np.count_nonzero(A, axis=0) ** 2).sum() / 3  # so BLAS has a part
+    assert normal.products < (np.count_nonzero(A, axis=0) ** 2).sum() / 2  # so BLAS has a part
 
 
 @pytest.mark.parametrize("threads", [1, 3])

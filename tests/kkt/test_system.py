@@ -27,6 +27,7 @@ def setting(seed, **choices):
 @pytest.mark.parametrize(("formulation", "backend"), PAIRS)
 def test_agrees_with_a_dense_solve(formulation, backend):
     system, diagonals, whole, rhs = setting(0, formulation=formulation, backend=backend)
+    system.drop_shift()  # which only refinement would undo
     system.factor(diagonals._replace(duals=diagonals.duals * 7))
     system.factor(diagonals)
     # No refinement is asked for, so the elimination itself must be right.
