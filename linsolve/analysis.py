@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from weakref import ReferenceType, WeakValueDictionary, ref
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from linsolve import _symbolic
@@ -23,6 +25,11 @@ class Analysis:
     counts: Indices  # entries of each column of L, with the diagonal
     nonzeros: int
     flops: float  # Σ counts², which is n³/3 for a dense matrix
+
+
+#: The analyses that are in use, by pattern and permutation. A backend is given only those two,
+#: and finds here the analysis that its caller made.
+_in_use: WeakValueDictionary[tuple[ReferenceType[Pattern], bytes], Analysis] = WeakValueDictionary()
 
 
 def analyse(pattern: Pattern, ordering: str | Ordering = "amd") -> Analysis:
@@ -51,7 +58,20 @@ def analyse_permutation(pattern: Pattern, permutation: ArrayLike, name: str) -> 
     The result holds that order postordered, which has the same fill.
     """
     order = checked_permutation(permutation, pattern.size)
-    if pattern.size == 0:
-        return Analysis(name, order, order, order, 0, 0.0)
     lower = lower_triangle(pattern)
-    return Analysis(name, *_symbolic.eliminate(lower.indptr, lower.indices, order))
+    if lower.full:
+        return _analyse_full(order, name)
+    if known := _in_use.get((ref(lower), order.tobytes())):
+        return replace(known, ordering=name, permutation=order)
+    analysis = Analysis(name, *_symbolic.eliminate(lower.indptr, lower.indices, order))
+    analysis.parent.flags.writeable = analysis.counts.flags.writeable = False
+    _in_use[ref(lower), analysis.permutation.tobytes()] = analysis
+    return analysis
+
+
+def _analyse_full(order: Indices, name: str) -> Analysis:
+    size = len(order)
+    parent, counts = np.arange(1, size + 1, dtype=np.int32), np.arange(size, 0, -1, dtype=np.int32)
+    parent[-1:] = -1
+    nonzeros = size * (size + 1) // 2
+    return Analysis(name, order, parent, counts, nonzeros, nonzeros * (2 * size + 1) / 3)

@@ -68,6 +68,12 @@ class Pattern:
     def symmetric(self) -> bool:
         return self.kind != Kind.UNSYMMETRIC
 
+    @property
+    def full(self) -> bool:
+        """Whether every entry is stored."""
+        size = self.size
+        return self.nonzeros == (size * (size + 1) // 2 if self.symmetric else size * size)
+
     def columns(self) -> Indices:
         """The column of each entry."""
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.indptr))

@@ -44,6 +44,8 @@ class CheckedBackend(Backend):
     _pattern: Pattern | None = None
     _factored = False
     _scales: tuple[Floats, Floats] | None = None
+    #: Whether `_factor` itself fails on an entry that is not finite, which saves a pass.
+    _finds_non_finite = False
 
     def analyse(self, pattern: Pattern, signs: Signs | None, permutation: Indices | None) -> None:
         if pattern.kind not in self.kinds:
@@ -67,7 +69,7 @@ class CheckedBackend(Backend):
         values = np.asarray(values, dtype=np.float64)
         if values.shape != (pattern.nonzeros,):
             raise ValueError(f"expected {pattern.nonzeros} values, not shape {values.shape}")
-        if not _finite(values):
+        if not (self._finds_non_finite or _finite(values)):
             raise FactorError("the matrix has an entry that is not finite")
         self._scales = None
         if pattern.kind in PIVOTED:

@@ -1,6 +1,9 @@
-"""Our own sparse Cholesky and quasidefinite LDLᵀ, over SciPy's BLAS."""
+"""Our own sparse Cholesky and quasidefinite LDLᵀ."""
 
 from __future__ import annotations
+
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,29 +13,38 @@ from linsolve.backend import FactorError, FactorInfo
 from linsolve.backends.checked import CheckedBackend
 from linsolve.memory import require_memory
 from linsolve.pattern import Kind, Pattern
+from linsolve.supernodal._grouping import supernodes
 from linsolve.supernodal._layout import Layout
-from linsolve.supernodal.schedule import factor_tasks, solve_shares
-from linsolve.threads import Team, serial_blas, team
+from linsolve.supernodal._solves import Substitution
+from linsolve.supernodal.schedule import schedule
+from linsolve.threads import serial_blas, team
+
+if TYPE_CHECKING:
+    from linsolve.supernodal._numeric import Factoriser
+
+#: Use the kernels that run on any processor, even where there are faster ones.
+PORTABLE = False
 
 
 class Supernodal(CheckedBackend):
-    """Under `serial_blas`, as in a solve, any number of threads gives the very same factor."""
+    """The same input and number of threads give the very same factor and solutions."""
 
     name = "supernodal"
     kinds = frozenset({Kind.DEFINITE, Kind.QUASIDEFINITE})
     uses_permutation = True
-    _team: Team | None = None
+    _finds_non_finite = True  # such an entry spreads to a pivot
+    _factoriser: Factoriser | None = None
+    _substitution: Substitution | None = None
 
     def analyse(self, pattern: Pattern, signs: Signs | None, permutation: Indices | None) -> None:
         if signs is None and pattern.kind == Kind.QUASIDEFINITE:
             raise ValueError("supernodal needs the signs of a quasidefinite matrix's pivots")
-        self._signs = np.ones(pattern.size, np.int8) if signs is None else np.sign(signs)
+        self._signs = np.sign(np.ones(pattern.size) if signs is None else signs).astype(np.int8)
         super().analyse(pattern, signs, permutation)
 
     def _analyse(self, pattern: Pattern, permutation: Indices | None) -> None:
-        # These load SciPy's BLAS, which is too slow to do on every import.
+        # This loads SciPy's BLAS, which is too slow to do on every import.
         from linsolve.supernodal._numeric import Factoriser
-        from linsolve.supernodal._solves import Substitution
 
         analysis = (
             analyse(pattern)
@@ -40,46 +52,33 @@ class Supernodal(CheckedBackend):
             else analyse_permutation(pattern, permutation, "given")
         )
         require_memory(10 * analysis.nonzeros, "the factor", "try another formulation or ordering")
-        self._layout = layout = Layout(pattern, analysis)
         self.factor_nonzeros = analysis.nonzeros
-        self._values = np.empty(layout.storage)
-        tasks, self._factor_threads = factor_tasks(layout, self.threads)
-        runs, above, self._solve_threads = solve_shares(layout, self.threads)
+        plan = schedule(supernodes(analysis.parent, analysis.counts), analysis, self.threads)
+        layout = Layout(pattern, analysis.permutation, plan.nodes, plan.panel_widths())
+        factor = layout.new_factor()
+        self._factor_threads, self._solve_threads = plan.factor_threads, plan.solve_threads
         self._factoriser = Factoriser(
-            layout, self._values, self._signs, tasks, self._factor_threads
+            layout, factor, self._signs, plan.factor_tasks(layout), plan.factor_threads, PORTABLE
         )
-        self._substitution = Substitution(layout, self._values, runs, above, self._solve_threads)
-        self._team = team(self.threads)
+        self._substitution = Substitution(layout, factor, plan.solve_tasks(layout), PORTABLE)
         positive = int(np.count_nonzero(self._signs > 0))
         self._inertia = positive, pattern.size - positive, 0
 
     def _factor(self, values: Floats) -> FactorInfo:
-        assert self._team
-        self._factoriser.begin(np.ascontiguousarray(values))
-        with serial_blas():
-            repaired = self._team.side_by_side([self._factoriser.work] * self._factor_threads)
-        if min(repaired) < 0:
+        assert self._factoriser
+        threads = self._factor_threads
+        with serial_blas() if threads > 1 and self._factoriser.calls_blas else nullcontext():
+            repaired = self._factoriser.factor(np.ascontiguousarray(values), team(self.threads))
+        if repaired < 0:
             raise FactorError("a pivot is not finite, or a diagonal entry has the wrong sign")
-        return FactorInfo(self._inertia, sum(repaired))
+        return FactorInfo(self._inertia, repaired)
 
     def _solve(self, rhs: Floats) -> Floats:
-        assert self._team
-        solution = np.empty(rhs.shape)
-        if rhs.ndim == 1:
-            self._substitution.begin(np.ascontiguousarray(rhs), solution)
-            with serial_blas():
-                self._team.side_by_side([self._substitution.work] * self._solve_threads)
-            return solution
-        from linsolve.supernodal._solves import solve_block
-
-        order = self._layout.permutation
-        block = np.ascontiguousarray(rhs[order])
-        solve_block(
-            self._layout, self._values, block, np.empty((self._layout.tallest, rhs.shape[1]))
-        )
-        solution[order] = block
-        return solution
+        assert self._substitution
+        if rhs.ndim == 2:
+            return np.column_stack([self._solve(column) for column in rhs.T])
+        threads = self.threads if self._solve_threads > 1 else 1
+        return self._substitution.solve(np.ascontiguousarray(rhs), team(threads))
 
     def _release(self) -> None:
-        if self._team:
-            del self._team, self._factoriser, self._substitution, self._layout, self._values
+        self._factoriser = self._substitution = None

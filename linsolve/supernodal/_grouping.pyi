@@ -1,3 +1,13 @@
-from linsolve.arrays import Indices
+from typing import NamedTuple
 
-def supernodes(parent: Indices, counts: Indices) -> tuple[Indices, Indices, Indices]: ...
+from linsolve.arrays import Floats, Indices
+
+class Supernodes(NamedTuple):
+    of_column: Indices
+    parents: Indices
+    widths: Indices
+    heights: Indices
+
+def supernodes(parent: Indices, counts: Indices) -> Supernodes: ...
+def subtree_sums(parents: Indices, values: Floats) -> Floats: ...
+def path_sums(parents: Indices, values: Floats) -> Floats: ...

@@ -1,15 +1,20 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Group the columns of an elimination tree into relaxed supernodes."""
+"""Group the columns of an elimination tree into relaxed supernodes, and sum over their tree."""
+
+from collections import namedtuple
 
 import numpy as np
 
 # Nanoseconds in one interior-point iteration: for a supernode at all, for each entry that it
 # scatters into its ancestors, for a stored zero in the solves, and for a flop.
-cdef double NODE = 100, SCATTER = 0.8, ZERO = 4, FLOP = 0.025
+cdef double NODE = 100, SCATTER = 0.3, ZERO = 4, FLOP = 0.025
+
+#: Each column's supernode, and each supernode's parent, columns and rows. Children come first.
+Supernodes = namedtuple("Supernodes", "of_column parents widths heights")
 
 
 def supernodes(const int[::1] parent, const int[::1] counts):
-    """Each column's supernode, numbered children first, and each supernode's width and height."""
+    """The supernodes of a postordered tree, themselves in postorder."""
     cdef int size = parent.shape[0], j, p, child, total = 0
     work = np.full((5, size), -1, np.int32)
     cdef int[:, ::1] view = work
@@ -56,8 +61,14 @@ def supernodes(const int[::1] parent, const int[::1] counts):
             total += 1
     for j in range(size - 1, -1, -1):
         node[j] = node[top[j]]
-    tops = np.flatnonzero(work[0] == np.arange(size))
-    return node_array, work[1][tops], work[1][tops] + np.asarray(counts)[tops] - 1
+    shapes = np.empty((3, total), np.int32)
+    cdef int[:, ::1] shape = shapes
+    for j in range(size):
+        if top[j] == j:
+            shape[0, node[j]] = node[parent[j]] if parent[j] >= 0 else -1
+            shape[1, node[j]] = width[j]
+            shape[2, node[j]] = width[j] + counts[j] - 1
+    return Supernodes(node_array, shapes[0], shapes[1], shapes[2])
 
 
 cdef inline void absorb(int child, int parent, int* top, int* width, const int* counts) noexcept:
@@ -67,3 +78,25 @@ cdef inline void absorb(int child, int parent, int* top, int* width, const int* 
     if width[child] * added <= NODE + SCATTER * own * own / 2:
         top[child] = parent
         width[parent] += width[child]
+
+
+def subtree_sums(const int[::1] parents, values):
+    """For each node, the sum over itself and its descendants."""
+    result = np.array(values, float)
+    cdef double[::1] sums = result
+    cdef int node
+    for node in range(parents.shape[0]):
+        if parents[node] >= 0:
+            sums[parents[node]] += sums[node]
+    return result
+
+
+def path_sums(const int[::1] parents, values):
+    """For each node, the sum over itself and its ancestors."""
+    result = np.array(values, float)
+    cdef double[::1] sums = result
+    cdef int node
+    for node in range(parents.shape[0] - 1, -1, -1):
+        if parents[node] >= 0:
+            sums[node] += sums[parents[node]]
+    return result

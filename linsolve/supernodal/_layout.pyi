@@ -1,15 +1,15 @@
-from linsolve.analysis import Analysis
 from linsolve.arrays import Floats, Indices
 from linsolve.pattern import Pattern
+from linsolve.supernodal._grouping import Supernodes
+
+WIDEST: int
 
 class Layout:
-    size: int
     panel_count: int
-    tallest: int
-    storage: int
-    nonzeros: int
     permutation: Indices
-    factor_work: Floats
-    solve_work: Floats
-    def __init__(self, pattern: Pattern, analysis: Analysis) -> None: ...
-    def subtrees(self, work: Floats, most: float) -> tuple[Indices, Floats, Indices, Indices]: ...
+    first_panels: Indices  # of each supernode, and then their count
+    panel_sizes: Indices
+    def __init__(
+        self, pattern: Pattern, given: Indices, nodes: Supernodes, limits: Indices
+    ) -> None: ...
+    def new_factor(self) -> Floats: ...

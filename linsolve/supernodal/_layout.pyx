@@ -3,66 +3,91 @@
 
 import numpy as np
 
-from linsolve.supernodal._grouping import supernodes
+from libc.string cimport memset
 
-# Rough nanoseconds, only for sharing the work among threads.
-cdef double CALL = 20, ENTRY = 0.7, FLOP = 0.025
+WIDEST = PANEL_WIDTH
 
 
 cdef class Layout:
-    """Everything about a factor but its values, for a checked pattern that is not empty."""
+    """Everything about a factor but its values, for a checked pattern that is not empty.
 
-    def __init__(self, pattern, analysis):
-        cdef int j, k
-        cdef const int[::1] parent = analysis.parent, given = analysis.permutation
-        cdef int[::1] node, widths, heights
-        node, widths, heights = supernodes(analysis.parent, analysis.counts)
-        self.size, self.owned = pattern.size, []
-        self.permutation = np.empty(self.size, np.int32)
-        cdef int[::1] order = self.permutation, rank = np.empty(self.size, np.int32)
-        cdef int[::1] cursor = (np.cumsum(widths) - widths).astype(np.int32)
-        cdef int[::1] node_parent = np.empty(widths.shape[0], np.int32)
-        self.order = &order[0]
-        for j in range(self.size):
+    `nodes` groups the columns of the elimination order `given`. A supernode that is wider than
+    its entry of `limits` is cut into panels.
+    """
+
+    def __init__(self, pattern, const int[::1] given, nodes, limits):
+        cdef int j, k, size = pattern.size, total = 0
+        cdef const int[::1] widths = nodes.widths, node = nodes.of_column
+        self.structure.size, self.owned = size, []
+        self.permutation = np.empty(size, np.int32)
+        cdef int[::1] order = self.permutation, rank = np.empty(size, np.int32)
+        cdef int[::1] cursor = np.empty(widths.shape[0], np.int32), node_of = np.empty(size, np.int32)
+        cdef bint is_natural = True
+        self.structure.order = &order[0]
+        for k in range(widths.shape[0]):
+            cursor[k] = total
+            total += widths[k]
+        for j in range(size):
             k = cursor[node[j]]
             cursor[node[j]] = k + 1
             order[k], rank[given[j]] = given[j], k
-            node_parent[node[j]] = node[parent[j]] if parent[j] >= 0 else -1
+            is_natural &= given[j] == k
         row_start = np.empty(widths.shape[0], np.int64)
-        self.cut_panels(widths, heights, row_start, node)
-        self.find_rows(pattern.indptr, pattern.indices, rank, node, node_parent, row_start)
+        self.cut_panels(widths, nodes.heights, limits, row_start, node_of)
+        if is_natural and pattern.full:
+            self.fill_rows(pattern.indptr)
+        else:
+            self.find_rows(pattern.indptr, pattern.indices, rank, node_of, nodes.parents, row_start)
         self.list_updates()
 
-    cdef void* allocate(self, size_t size) except NULL:
-        """Zeroed bytes that live as long as the layout."""
-        cdef double[::1] block = np.zeros(size // 8 + 1)
+    def new_factor(self):
+        """Room for the values, and then zeros, since the kernels read a few rows too many."""
+        factor = np.empty(self.storage + LANES * (self.widest + LANES))
+        factor[self.storage :] = 0
+        return factor
+
+    cdef void* allocate(self, size_t size, bint zeroed=False) except NULL:
+        """Bytes that live as long as the layout."""
+        cdef double[::1] block = (np.zeros if zeroed else np.empty)(size // 8 + 1)
         self.owned.append(block)
         return &block[0]
 
-    cdef int cut_panels(self, const int[::1] widths, const int[::1] heights, int64_t[::1] row_start, int[::1] node_of) except -1:
+    cdef int cut_panels(self, const int[::1] widths, const int[::1] heights, const int[::1] limits, int64_t[::1] row_start, int[::1] node_of) except -1:
         """Also fills in where each supernode's rows start, and each new column's supernode."""
-        cdef int s, j, done, width, pieces, t = 0, first = 0
+        cdef int s, j, done, width, height, pieces, t = 0, first = 0
         cdef int64_t rows = 0
+        self.first_panels = np.empty(widths.shape[0] + 1, np.int32)
+        cdef int[::1] first_panels = self.first_panels
+        first_panels[0] = 0
         for s in range(widths.shape[0]):
-            self.panel_count += (widths[s] + PANEL_WIDTH - 1) // PANEL_WIDTH
-            self.tallest = max(self.tallest, heights[s])
-        if self.tallest > 2**31 // PANEL_WIDTH - 1:
-            raise MemoryError(f"a column of the factor has {self.tallest} entries")
-        self.panels = <Panel*>self.allocate(self.panel_count * sizeof(Panel))
-        self.panel_of = <int*>self.allocate(self.size * sizeof(int))
+            if heights[s] > 2**31 // PANEL_WIDTH - 2 * LANES:
+                raise MemoryError(f"a column of the factor has {heights[s]} entries")
+            if limits[s] % LANES or not 0 < limits[s] <= PANEL_WIDTH:
+                raise ValueError(f"panels cannot be {limits[s]} columns wide")
+            first_panels[s + 1] = first_panels[s] + (widths[s] + limits[s] - 1) // limits[s]
+        self.panel_count = first_panels[widths.shape[0]]
+        self.panel_sizes = np.empty(self.panel_count, np.int32)
+        cdef int[::1] sizes = self.panel_sizes
+        cdef Panel* panels = <Panel*>self.allocate((self.panel_count + 1) * sizeof(Panel))
+        cdef int* panel_of = <int*>self.allocate(self.structure.size * sizeof(int))
         for s in range(widths.shape[0]):
             row_start[s], done = rows, 0
-            for pieces in range((widths[s] + PANEL_WIDTH - 1) // PANEL_WIDTH, 0, -1):
-                # Pieces of equal width, rounded to a multiple of 8 for the BLAS kernels.
-                width = min(((widths[s] - done + pieces - 1) // pieces + 7) // 8 * 8, widths[s] - done)
-                self.panels[t] = Panel(self.storage, rows + done, first, width, heights[s] - done)
-                self.storage += width * (heights[s] - done)
-                self.nonzeros += width * (heights[s] - done) - width * (width - 1) // 2
+            for pieces in range(first_panels[s + 1] - first_panels[s], 0, -1):
+                width = min(front_stride((widths[s] - done + pieces - 1) // pieces), widths[s] - done)
+                height = heights[s] - done
+                panels[t] = Panel(self.storage + head_size(width), rows + done, first, width, height)
+                sizes[t] = head_size(width) + width * (height - width)
+                self.storage += sizes[t]
+                self.widest = max(self.widest, width)
+                self.largest_front = max(self.largest_front, front_stride(width) * (height + LANES))
                 for j in range(first, first + width):
-                    self.panel_of[j], node_of[j] = t, s
+                    panel_of[j], node_of[j] = t, s
                 t, first, done = t + 1, first + width, done + width
             rows += heights[s]
-        self.rows = <int*>self.allocate(rows * sizeof(int))
+        panels[t] = Panel(self.storage, rows, first, 0, 0)  # marks the end
+        self.structure.panels, self.structure.panel_of = panels, panel_of
+        self.structure.rows = <int*>self.allocate(rows * sizeof(int))
+        self.structure.entry_start = <int*>self.allocate((t + 2) * sizeof(int), True)
         return 0
 
     cdef int find_rows(self, const int[::1] indptr, const int[::1] indices, const int[::1] rank, const int[::1] node_of, const int[::1] node_parent, int64_t[::1] cursor) except -1:
@@ -70,113 +95,84 @@ cdef class Layout:
 
         That leaves every supernode's rows sorted, and shows each entry's place on the way.
         """
-        cdef int i, j, k, p, s, t, count = indices.shape[0]
-        cdef int[::1] row_start = np.zeros(self.size + 2, np.int32)
+        cdef int i, j, k, p, s, t, own, count = indices.shape[0], size = self.structure.size
+        cdef int[::1] row_start = np.zeros(size + 2, np.int32)
         cdef int[:, ::1] by_row = np.empty((count, 2), np.int32)
         cdef int[::1] last_row = np.full(node_parent.shape[0], -1, np.int32)
+        cdef int* rows = self.structure.rows
+        cdef int* entry_start = self.structure.entry_start
+        cdef const int* panel_of = self.structure.panel_of
+        cdef Entry* entries = <Entry*>self.allocate((count + <size_t>ENTRIES_AHEAD) * sizeof(Entry))
         cdef Panel* panel
-        self.entries = <Entry*>self.allocate(count * sizeof(Entry))
-        self.entry_start = <int*>self.allocate((self.panel_count + 2) * sizeof(int))
+        self.structure.entries = entries
+        memset(entries + count, 0, ENTRIES_AHEAD * sizeof(Entry))
         with nogil:
             # Both lists of starts are offset by one, so that they are correct after filling.
-            for j in range(self.size):
+            for j in range(size):
+                own = rank[j]
                 for p in range(indptr[j], indptr[j + 1]):
-                    row_start[max(rank[j], rank[indices[p]]) + 2] += 1
-                    self.entry_start[self.panel_of[min(rank[j], rank[indices[p]])] + 2] += 1
-            for i in range(self.size):
+                    i = rank[indices[p]]
+                    row_start[max(own, i) + 2] += 1
+                    entry_start[panel_of[min(own, i)] + 2] += 1
+            for i in range(size):
                 row_start[i + 2] += row_start[i + 1]
             for t in range(self.panel_count):
-                self.entry_start[t + 2] += self.entry_start[t + 1]
-            for j in range(self.size):
+                entry_start[t + 2] += entry_start[t + 1]
+            for j in range(size):
+                own = rank[j]
                 for p in range(indptr[j], indptr[j + 1]):
-                    i = max(rank[j], rank[indices[p]])
-                    k = row_start[i + 1]
-                    row_start[i + 1] = k + 1
-                    by_row[k, 0], by_row[k, 1] = min(rank[j], rank[indices[p]]), p
-            for i in range(self.size):
+                    i = rank[indices[p]]
+                    k = row_start[max(own, i) + 1]
+                    row_start[max(own, i) + 1] = k + 1
+                    by_row[k, 0], by_row[k, 1] = min(own, i), p
+            for i in range(size):
                 last_row[node_of[i]] = i
-                self.rows[cursor[node_of[i]]] = i
+                rows[cursor[node_of[i]]] = i
                 cursor[node_of[i]] += 1
                 for k in range(row_start[i], row_start[i + 1]):
                     j = by_row[k, 0]
-                    s, t = node_of[j], self.panel_of[j]
+                    s, t = node_of[j], panel_of[j]
                     while last_row[s] != i:
-                        last_row[s], self.rows[cursor[s]] = i, i
+                        last_row[s], rows[cursor[s]] = i, i
                         cursor[s] += 1
                         s = node_parent[s]
-                    panel, p = &self.panels[t], self.entry_start[t + 1]
-                    self.entry_start[t + 1] = p + 1
-                    self.entries[p].source = by_row[k, 1]
-                    self.entries[p].place = (j - panel.first) * panel.height + <int>(cursor[node_of[j]] - 1 - panel.rows)
+                    panel, p = &self.structure.panels[t], entry_start[t + 1]
+                    entry_start[t + 1] = p + 1
+                    entries[p].source = by_row[k, 1]
+                    entries[p].place = <int>(cursor[node_of[j]] - 1 - panel.rows) * front_stride(panel.width) + j - panel.first
         return 0
+
+    cdef void fill_rows(self, const int[::1] indptr) noexcept:
+        """A full matrix is one supernode, and its entries need no map."""
+        cdef int k
+        for k in range(self.structure.size):
+            self.structure.rows[k] = k
+        for k in range(self.panel_count):
+            self.structure.entry_start[k] = indptr[self.structure.panels[k].first]
 
     cdef int list_updates(self) except -1:
         """List each panel's updates in source order, which makes the rounding reproducible."""
         cdef int filling, source, target, start, end, limit
-        cdef Panel panel
+        cdef const Panel* panels = self.structure.panels
         cdef const int* rows
-        self.parents = np.full(self.panel_count, -1, np.int32)
-        self.factor_work, self.solve_work = np.zeros((2, self.panel_count))
-        cdef int[::1] parents = self.parents
-        cdef double[::1] factor_work = self.factor_work, solve_work = self.solve_work
-        self.update_start = <int64_t*>self.allocate((self.panel_count + 2) * sizeof(int64_t))
+        cdef int64_t* starts = <int64_t*>self.allocate((self.panel_count + 2) * sizeof(int64_t), True)
+        self.structure.update_start = starts
         for filling in range(2):
             for source in range(self.panel_count):
-                panel = self.panels[source]
-                rows, start = self.rows + panel.rows, panel.width
-                while start < panel.height:
-                    target, end = self.panel_of[rows[start]], start + 1
-                    limit = self.panels[target].first + self.panels[target].width
-                    while end < panel.height and rows[end] < limit:
+                rows, start = self.structure.rows + panels[source].rows, panels[source].width
+                while start < panels[source].height:
+                    target, end = self.structure.panel_of[rows[start]], start + 1
+                    limit = panels[target + 1].first
+                    while end < panels[source].height and rows[end] < limit:
                         end += 1
                     if filling:
-                        self.updates[self.update_start[target + 1]] = Update(source, start, end - start)
-                        self.update_start[target + 1] += 1
-                        factor_work[target] += CALL + (ENTRY + 2 * FLOP * panel.width) * (end - start) * (panel.height - start)
+                        self.structure.updates[starts[target + 1]] = Update(source, start, end - start)
+                        starts[target + 1] += 1
                     else:
-                        self.update_start[target + 2] += 1
+                        starts[target + 2] += 1
                     start = end
-                if filling:
-                    solve_work[source] = CALL + ENTRY * panel.height * (panel.width + 1)
-                    factor_work[source] += CALL + (2 * ENTRY + 2 * FLOP * panel.width) * panel.height * panel.width
-                    if panel.height > panel.width:
-                        parents[source] = self.panel_of[rows[panel.width]]
             if not filling:
                 for target in range(self.panel_count):
-                    self.update_start[target + 2] += self.update_start[target + 1]
-                self.updates = <Update*>self.allocate(self.update_start[self.panel_count + 1] * sizeof(Update))
+                    starts[target + 2] += starts[target + 1]
+                self.structure.updates = <Update*>self.allocate(starts[self.panel_count + 1] * sizeof(Update))
         return 0
-
-    def subtrees(self, const double[::1] work, double most):
-        """Cut the tree into runs of whole subtrees with about `most` work, and the panels above.
-
-        Returns the runs as rows (start, end), the work of each, the panels above, and their depths.
-        """
-        cdef int t, runs = 0
-        cdef const int[::1] parents = self.parents
-        totals = np.array(work)
-        depths = np.zeros(self.panel_count, np.int32)
-        bounds, run_work = np.empty((self.panel_count, 2), np.int32), np.zeros(self.panel_count)
-        cdef double[::1] total = totals, in_run = run_work
-        cdef int[::1] depth = depths
-        cdef int[:, ::1] run = bounds
-        cdef bint is_open = False
-        for t in range(self.panel_count):
-            if parents[t] >= 0:
-                total[parents[t]] += total[t]
-        for t in range(self.panel_count - 1, -1, -1):
-            if parents[t] >= 0:
-                depth[t] = depth[parents[t]] + 1
-        for t in range(self.panel_count):
-            if total[t] > most:
-                is_open = False
-                continue
-            if not is_open:
-                run[runs, 0], is_open = t, True
-                runs += 1
-            run[runs - 1, 1] = t + 1
-            in_run[runs - 1] += work[t]
-            if in_run[runs - 1] > most / 2 and (parents[t] < 0 or total[parents[t]] > most):
-                is_open = False
-        above = np.flatnonzero(totals > most).astype(np.int32)
-        return bounds[:runs], run_work[:runs], above, depths[above]

@@ -1,11 +1,10 @@
-from linsolve.arrays import Floats, Indices
+from linsolve._team import Team
+from linsolve.arrays import Floats
 from linsolve.supernodal._layout import Layout
+from linsolve.supernodal.schedule import SolveTasks
 
 class Substitution:
     def __init__(
-        self, layout: Layout, factor: Floats, runs: Indices, above: Indices, shares: int
+        self, layout: Layout, factor: Floats, tasks: SolveTasks, portable: bool
     ) -> None: ...
-    def begin(self, rhs: Floats, solution: Floats) -> None: ...
-    def work(self) -> None: ...
-
-def solve_block(layout: Layout, factor: Floats, X: Floats, gathered: Floats) -> None: ...
+    def solve(self, rhs: Floats, team: Team) -> Floats: ...
