@@ -8,16 +8,20 @@ from linsolve import Kind, Pattern
 
 from .problems import PROBLEMS, require
 
+FULL_ORDER = 600
+
 
 class Backends:
     param_names = ("matrix", "backend")
-    params = (["definite", "quasidefinite"], list(linsolve.backends()))
+    params = (["definite", "quasidefinite", "full"], list(linsolve.backends()))
 
     def setup(self, matrix: str, backend: str) -> None:
         A = next(iter(PROBLEMS.values()))().A
         rows, columns = A.shape
         if matrix == "definite":
             whole = A @ A.T + sp.eye_array(rows)
+        elif matrix == "full":
+            whole, matrix = np.eye(FULL_ORDER) + 1, "definite"
         else:
             whole = sp.block_array([[-sp.eye_array(columns), A.T], [A, sp.eye_array(rows)]])
         self.pattern, self.values = Pattern.of(whole, Kind(matrix))

@@ -29,9 +29,9 @@ class BackendRates(NamedTuple):
 # `python -m asv_benchmarks.calibrate` prints this table for the machine that it runs on.
 BACKENDS = {
     "supernodal": BackendRates(
-        Rates(1.3e-04, 2.0e-07, 3.9e-09, 0),
-        Rates(2.8e-06, 1.8e-08, 6.2e-09, 3.6e-11),
-        Rates(2.9e-06, 2.4e-08, 4.2e-10, 0),
+        Rates(1.6e-04, 1.9e-07, 1.9e-09, 0),
+        Rates(2.9e-06, 1.9e-08, 3.5e-09, 3.0e-11),
+        Rates(3.5e-06, 9.5e-09, 3.5e-10, 0),
     ),
     "pardiso": BackendRates(
         Rates(3.5e-04, 2.1e-07, 6.3e-09, 0),
@@ -75,8 +75,8 @@ SOLVE_CALL = 3e-5
 
 
 class OrderingCost(NamedTuple):
-    """Seconds for each column and entry of the matrix, and the share of the factorisation's time
-    that this ordering saves on average when it is tried after the ones before it."""
+    """Seconds for each column and entry of the matrix, and the share of the time spent on fill
+    that this ordering saves on average when it is tried after the first."""
 
     column: float
     entry: float
@@ -86,7 +86,7 @@ class OrderingCost(NamedTuple):
 #: In the order that `auto` tries them.
 ORDERINGS = {
     "min-fill": OrderingCost(2e-7, 1.3e-7, 1.0),
-    "metis": OrderingCost(1e-6, 4e-7, 0.2),
+    "metis": OrderingCost(3e-7, 4.2e-7, 0.2),
     "amd": OrderingCost(2e-7, 1e-7, 0.01),
 }
 #: A matrix with this share of all entries is not worth ordering.

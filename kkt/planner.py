@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from kkt import costs
@@ -16,6 +17,7 @@ from kkt.settings import Settings
 from kkt.system import NewtonSystem
 from linsolve import Analysis, Backend, Ordering, PluginError, analyse
 from linsolve.orderings import is_available
+from linsolve.threads import team
 
 
 class Plan(NamedTuple):
@@ -61,15 +63,19 @@ class Planner(NamedTuple):
         return Plan(option, built, analysis, ranked, [able[each.backend] for each in ranked])
 
     def reordered(self, best: Plan) -> Plan:
-        """Try each further ordering whose expected saving exceeds its cost."""
+        """Try, side by side, the further orderings whose expected saving exceeds their cost."""
         if self.settings.ordering != "auto" or nearly_full(best.formulation):
             return best
         able = {each.name: each for each in best.backends}
-        for name in list(costs.ORDERINGS)[1:]:
-            if worth_trying(name, best):
-                other = self.plan(best.candidate, best.formulation, able, name)
-                best = min(best, other, key=lambda each: each.seconds)
-        return best
+        at_stake = costs.TYPICAL_ITERATIONS * fill_seconds(best, self.settings.threads)
+        trials = [
+            partial(self.plan, best.candidate, best.formulation, able, name)
+            for name in list(costs.ORDERINGS)[1:]
+            if worth_trying(name, best, at_stake)
+        ]
+        # METIS keeps the GIL, so it overlaps only with an ordering that has started before it.
+        others = team(self.settings.threads).side_by_side(trials[::-1])
+        return min([best, *others[::-1]], key=lambda each: each.seconds)
 
     def open(
         self, plan: Plan, reason: str, figures: dict[str, float], correctors: int
@@ -91,8 +97,16 @@ def nearly_full(built: Formulation[Any]) -> bool:
     return pattern.kind != "quasidefinite" and pattern.nonzeros > costs.NEARLY_FULL * full
 
 
-def worth_trying(ordering: str, best: Plan) -> bool:
+def fill_seconds(plan: Plan, threads: int) -> float:
+    """How much shorter an iteration would be if the factor had no fill."""
+    pattern, actual = plan.formulation.pattern, plan.predictions[0]
+    flops = pattern.nonzeros**2 / max(pattern.size, 1)
+    ideal = predict(plan.candidate, [actual.backend], pattern.nonzeros, flops, threads)[0]
+    return (actual.iteration - ideal.iteration) / plan.candidate.penalty
+
+
+def worth_trying(ordering: str, best: Plan, at_stake: float) -> bool:
     rates, pattern = costs.ORDERINGS[ordering], best.formulation.pattern
-    expected = rates.gain * costs.TYPICAL_ITERATIONS * best.predictions[0].factor
     price = costs.ANALYSIS_CALL + rates.column * pattern.size + rates.entry * pattern.nonzeros
-    return expected > price and best.backends[0].uses_permutation and is_available(ordering)
+    pays = rates.gain * at_stake > price
+    return pays and best.backends[0].uses_permutation and is_available(ordering)

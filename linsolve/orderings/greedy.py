@@ -37,4 +37,6 @@ def completed(lower: Pattern, first: Indices) -> Indices:
 
 def _order(lower: Pattern, by_fill: bool) -> Indices:
     dense = dense_degree(lower.size)
+    if lower.full and lower.size - 1 > dense:  # every row would be set aside
+        return np.arange(lower.size, dtype=np.int32)
     return completed(lower, _greedy.order(lower.indptr, lower.indices, dense, by_fill))

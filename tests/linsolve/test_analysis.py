@@ -111,6 +111,13 @@ def test_a_bad_permutation_is_refused(order):
         analyse_permutation(grid(2), order, "mine")
 
 
+@pytest.mark.parametrize("ordering", REDUCING)
+def test_a_large_full_matrix_keeps_its_order(ordering):
+    analysis = analyse(pattern_of(np.ones((150, 150))), ordering)
+    assert list(analysis.permutation) == list(range(150))
+    assert list(analysis.counts) == list(range(150, 0, -1))
+
+
 def test_an_unknown_ordering_lists_the_known():
     with pytest.raises(ValueError, match=r"'best'.*amd"):
         analyse(grid(2), "best")
