@@ -26,7 +26,9 @@ class Bell {
     // Call this after changing an atomic that a waiting thread's `ready` reads.
     void ring() {
         if (sleepers == 0) return;
-        { std::lock_guard<std::mutex> held(mutex); }
+        {
+            std::lock_guard<std::mutex> held(mutex);
+        }
         rung.notify_all();
     }
 
@@ -34,7 +36,8 @@ class Bell {
     template <class Ready>
     void wait(Ready ready) {
         if (spin(ready, relax)) return;
-        while (!sleep(ready, std::chrono::seconds(1))) {}
+        while (!sleep(ready, std::chrono::seconds(1))) {
+        }
     }
 
     // Wait for work that may never come, giving the core to any thread that wants it.

@@ -7,7 +7,7 @@
 namespace portable {
 #include "simd.h"
 #include KERNELS
-}
+}  // namespace portable
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #ifdef __clang__
@@ -19,13 +19,15 @@ namespace portable {
 namespace avx2 {
 #include "simd.h"
 #include KERNELS
-}
+}  // namespace avx2
 #ifdef __clang__
 #pragma clang attribute pop
 #else
 #pragma GCC pop_options
 #endif
-static inline bool has_avx2() { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+static inline bool has_avx2() {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+}
 static inline bool has_avx512() { return __builtin_cpu_supports("avx512f"); }
 #else
 namespace avx2 = portable;

@@ -34,7 +34,8 @@ static inline double checked(double pivot, double sign, double diagonal, Workspa
 
 // Factor up to four columns of the front. The rows below their triangle are written to `out`.
 template <int WIDTH>
-static inline void factor_strip(Job& job, Index column, double* out, Index out_stride, Workspace& work) {
+static inline void factor_strip(Job& job, Index column, double* out, Index out_stride,
+                                Workspace& work) {
     const Index stride = job.front.stride, height = job.height;
     double* row = job.front.values + column * (stride + 1);
     double L[WIDTH][WIDTH], inverses[WIDTH], LD[WIDTH];
@@ -47,7 +48,8 @@ static inline void factor_strip(Job& job, Index column, double* out, Index out_s
             row[k] = L[j][k] = LD[k] * inverses[k];
             pivot -= LD[k] * L[j][k];
         }
-        job.pivots[column + j] = pivot = checked(pivot, job.signs[column + j], job.diagonal[column + j], work);
+        job.pivots[column + j] = pivot =
+            checked(pivot, job.signs[column + j], job.diagonal[column + j], work);
         inverses[j] = 1 / pivot;
     }
     for (Index i = column + WIDTH; i < height; ++i, row += stride, out += out_stride) {
@@ -73,8 +75,13 @@ static void factor_columns(Job& job, Index begin, Index end, Workspace& work) {
     }
     Index middle = begin + front_stride(int(width / 2));
     factor_columns(job, begin, middle, work);
-    job.source = {job.front.values + middle * stride + begin, job.pivots + begin, job.rows + middle,
-                  stride, middle - begin, job.height - middle, end - middle};
+    job.source = {job.front.values + middle * stride + begin,
+                  job.pivots + begin,
+                  job.rows + middle,
+                  stride,
+                  middle - begin,
+                  job.height - middle,
+                  end - middle};
     subtract(job);
     factor_columns(job, middle, end, work);
 }
@@ -125,7 +132,8 @@ static inline void copy_entries(const Factorisation& shared, int t, const Front&
     std::memset(front.values, 0, sizeof(double) * front.stride * panel.height);
     if (structure.entries) {
         const Entry* end = structure.entries + structure.entry_start[t + 1];
-        for (const Entry* entry = structure.entries + structure.entry_start[t]; entry < end; ++entry) {
+        for (const Entry* entry = structure.entries + structure.entry_start[t]; entry < end;
+             ++entry) {
             prefetch(shared.matrix + entry[ENTRIES_AHEAD].source);
             front.values[entry->place] = shared.matrix[entry->source];
         }
@@ -135,7 +143,8 @@ static inline void copy_entries(const Factorisation& shared, int t, const Front&
     for (int top = 0; top < panel.height; top += BAND) {
         const double* column = shared.matrix + structure.entry_start[t];
         for (int j = 0; j < panel.width; column += panel.height - ++j) {
-            for (int i = std::max(top, j); i < std::min(top + BAND, panel.height); ++i) front.values[i * front.stride + j] = column[i];
+            for (int i = std::max(top, j); i < std::min(top + BAND, panel.height); ++i)
+                front.values[i * front.stride + j] = column[i];
         }
     }
 }
@@ -144,7 +153,8 @@ static inline void copy_entries(const Factorisation& shared, int t, const Front&
 static inline void apply_updates(const Factorisation& shared, int t, int first_own, Job& job) {
     const Structure& structure = shared.structure;
     const Update* end = structure.updates + structure.update_start[t + 1];
-    for (const Update* update = structure.updates + structure.update_start[t]; update < end; ++update) {
+    for (const Update* update = structure.updates + structure.update_start[t]; update < end;
+         ++update) {
         if (end - update > 4) {  // sources lie all over the memory
             const Panel& soon = structure.panels[update[2].source];
             prefetch(structure.panels + update[4].source);
@@ -155,9 +165,13 @@ static inline void apply_updates(const Factorisation& shared, int t, int first_o
         if (update->source < first_own) shared.progress->wait(update->source);
         const Panel& panel = structure.panels[update->source];
         const double* rectangle = shared.factor + panel.values;
-        job.source = {rectangle + (update->start - panel.width) * panel.width, rectangle - panel.width,
+        job.source = {rectangle + (update->start - panel.width) * panel.width,
+                      rectangle - panel.width,
                       structure.rows + panel.rows + update->start,
-                      panel.width, panel.width, panel.height - update->start, update->count};
+                      panel.width,
+                      panel.width,
+                      panel.height - update->start,
+                      update->count};
         if (shared.gemm && suits_blas(job.source, job.front)) {
             subtract_by_blas(job.source, job.front, job.packed, shared.gemm);
         } else {
@@ -174,7 +188,8 @@ static void factor_panels(const Factorisation& shared, int begin, int end, Works
     for (int t = begin; t < end; ++t) {
         const Panel& panel = structure.panels[t];
         const int width = panel.width, height = panel.height, stride = front_stride(width);
-        if (width == 1 && structure.entries && structure.update_start[t] == structure.update_start[t + 1]) {
+        if (width == 1 && structure.entries &&
+            structure.update_start[t] == structure.update_start[t + 1]) {
             factor_leaf(shared, t, work);
             continue;
         }

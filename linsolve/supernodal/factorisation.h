@@ -3,7 +3,8 @@
 #include "progress.h"
 #include "structure.h"
 
-typedef void (*Gemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*, int*);
+typedef void (*Gemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
+                     double*, int*);
 
 // What all threads share.
 struct Factorisation {

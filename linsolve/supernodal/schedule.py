@@ -91,9 +91,10 @@ def schedule(nodes: Supernodes, analysis: Analysis, threads: int) -> Schedule:
     ends = np.concatenate(([0], np.flatnonzero((parents < 0) | in_top[parents]) + 1))
     before = np.concatenate(([0], np.cumsum(work[below])))
     runs = ends[_thinned(before[ends], most)]
-    top, starts = _chains(nodes, np.flatnonzero(in_top), work)
+    top, starts = _chains(nodes, np.flatnonzero(in_top).astype(np.int32), work)
     nodes = _renumbered(nodes, np.concatenate((below, top)))
-    return Schedule(nodes, factor_threads, solve_threads, runs, len(below) + np.flatnonzero(starts))
+    chains = (len(below) + np.flatnonzero(starts)).astype(np.int32)
+    return Schedule(nodes, factor_threads, solve_threads, runs, chains)
 
 
 def _chains(nodes: Supernodes, top: Indices, work: Floats) -> tuple[Indices, Mask]:

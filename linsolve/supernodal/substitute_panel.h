@@ -15,7 +15,9 @@ struct Rows {
     Index count;
 };
 
-static inline const double* triangle_row(const double* triangle, Index j) { return triangle + (j * (j - 1) >> 1); }
+static inline const double* triangle_row(const double* triangle, Index j) {
+    return triangle + (j * (j - 1) >> 1);
+}
 
 template <int WIDTH>
 static inline void forward_narrow(Rows below, double* own, double* targets) {
@@ -73,7 +75,8 @@ inline void backward_narrow<1>(Rows below, double* own, const double* known) {
 }
 
 // The products of four rows with x, which has zeros from `length` to a whole vector.
-static inline void multiply_rows(const double* const* rows, Index length, const double* x, double* products) {
+static inline void multiply_rows(const double* const* rows, Index length, const double* x,
+                                 double* products) {
     Vector sums[4] = {};
     const double* ahead = rows[0] + AHEAD;
     for (Index k = 0; k < length; k += LANES) {
@@ -85,13 +88,15 @@ static inline void multiply_rows(const double* const* rows, Index length, const 
 }
 
 // Subtract multiples of four rows from x, which has room for a whole last vector.
-static inline void subtract_multiples(const double* const* rows, Index length, const double* weights, double* x) {
+static inline void subtract_multiples(const double* const* rows, Index length,
+                                      const double* weights, double* x) {
     const double a = weights[0], b = weights[1], c = weights[2], d = weights[3];
     const double* ahead = rows[0] - AHEAD;
     for (Index k = 0; k < length; k += LANES) {
         prefetch(ahead - 4 * k);
         prefetch(ahead - 4 * k - 8);
-        Vector total = load(rows[0] + k) * a + load(rows[1] + k) * b + load(rows[2] + k) * c + load(rows[3] + k) * d;
+        Vector total = load(rows[0] + k) * a + load(rows[1] + k) * b + load(rows[2] + k) * c +
+                       load(rows[3] + k) * d;
         store(x + k, load(x + k) - total);
     }
 }
@@ -102,7 +107,8 @@ static inline void forward_rectangle(Rows below, Index width, const double* x, d
         const double* rows[4] = {L, L + width, L + 2 * width, L + 3 * width};
         double products[4];
         multiply_rows(rows, width, x, products);
-        for (int r = 0; r < 4 && i + r < below.count; ++r) targets[below.rows[i + r]] -= products[r];
+        for (int r = 0; r < 4 && i + r < below.count; ++r)
+            targets[below.rows[i + r]] -= products[r];
     }
 }
 

@@ -5,12 +5,17 @@
 enum { WAITING_ROWS = 64 };
 
 static inline Rows rows_of(const Solve& solve, const Panel& panel, int start, int count) {
-    return {solve.factor + panel.values + (start - panel.width) * panel.width, solve.structure.rows + panel.rows + start, count};
+    return {solve.factor + panel.values + (start - panel.width) * panel.width,
+            solve.structure.rows + panel.rows + start, count};
 }
 
-static inline int first_column(const Solve& solve, int panel) { return solve.structure.panels[panel].first; }
+static inline int first_column(const Solve& solve, int panel) {
+    return solve.structure.panels[panel].first;
+}
 
-static inline double* vector_of(const Solve& solve, int share) { return solve.x + Index(share) * solve.structure.size; }
+static inline double* vector_of(const Solve& solve, int share) {
+    return solve.x + Index(share) * solve.structure.size;
+}
 
 // Rows from `end_column` on are left out.
 static void forward_panels(const Solve& solve, int begin, int end, int end_column, double* x) {
@@ -19,7 +24,8 @@ static void forward_panels(const Solve& solve, int begin, int end, int end_colum
         const Panel& panel = solve.structure.panels[t];
         Rows below = rows_of(solve, panel, panel.width, panel.height - panel.width);
         if (is_cut && below.count && below.rows[below.count - 1] >= end_column) {
-            below.count = std::lower_bound(below.rows, below.rows + below.count, end_column) - below.rows;
+            below.count =
+                std::lower_bound(below.rows, below.rows + below.count, end_column) - below.rows;
         }
         double* own = x + panel.first;
         switch (panel.width) {
@@ -38,7 +44,8 @@ static void forward_panels(const Solve& solve, int begin, int end, int end_colum
 
 static void forward_subtrees(const Solve& solve, int share, int begin, int end) {
     double* x = vector_of(solve, share);
-    for (Index j = first_column(solve, begin), last = first_column(solve, end); j < last; ++j) x[j] = solve.rhs[solve.structure.order[j]];
+    for (Index j = first_column(solve, begin), last = first_column(solve, end); j < last; ++j)
+        x[j] = solve.rhs[solve.structure.order[j]];
     std::fill(x + first_column(solve, solve.top_panel), x + solve.structure.size, 0.0);
     forward_panels(solve, begin, end, solve.structure.size, x);
 }
@@ -46,7 +53,8 @@ static void forward_subtrees(const Solve& solve, int share, int begin, int end) 
 // Subtract from a panel of the top what the top's panels before `first_own` contribute to it.
 static inline void fetch_updates(const Solve& solve, int t, int first_own) {
     const Structure& structure = solve.structure;
-    const Update *first = structure.updates + structure.update_start[t], *end = structure.updates + structure.update_start[t + 1];
+    const Update *first = structure.updates + structure.update_start[t],
+                 *end = structure.updates + structure.update_start[t + 1];
     const Update* update = end;
     while (update > first && update[-1].source >= solve.top_panel) --update;
     for (; update < end && update->source < first_own; ++update) {
@@ -54,7 +62,8 @@ static inline void fetch_updates(const Solve& solve, int t, int first_own) {
         double x[PANEL_WIDTH + LANES];
         solve.forward->wait(update->source);
         store(std::copy_n(solve.x + source.first, source.width, x), Vector{});
-        forward_rectangle(rows_of(solve, source, update->start, update->count), source.width, x, solve.x);
+        forward_rectangle(rows_of(solve, source, update->start, update->count), source.width, x,
+                          solve.x);
     }
 }
 
@@ -77,7 +86,8 @@ static inline void await_row(const Solve& solve, int row, int foreign) {
     if (row >= foreign) solve.backward->wait(solve.structure.panel_of[row]);
 }
 
-OUT_OF_LINE static void backward_wide(const Solve& solve, const Panel& panel, int foreign, double* known) {
+OUT_OF_LINE static void backward_wide(const Solve& solve, const Panel& panel, int foreign,
+                                      double* known) {
     const int width = panel.width;
     const double *rectangle = solve.factor + panel.values, *pivots = rectangle - width;
     double x[PANEL_WIDTH + LANES], *own = known + panel.first;
@@ -115,13 +125,15 @@ static void backward_panels(const Solve& solve, int begin, int end, int foreign,
             case 8: backward_narrow<8>(below, own, x); break;
         }
     }
-    for (Index j = first_column(solve, begin), last = first_column(solve, end); j < last; ++j) solve.solution[solve.structure.order[j]] = x[j];
+    for (Index j = first_column(solve, begin), last = first_column(solve, end); j < last; ++j)
+        solve.solution[solve.structure.order[j]] = x[j];
 }
 
 static void backward_top(const Solve& solve, int begin, int end) {
     const int first = first_column(solve, begin), last = first_column(solve, end);
     backward_panels(solve, begin, end, last, solve.x);
-    for (int share = 1; share < solve.shares; ++share) std::copy(solve.x + first, solve.x + last, vector_of(solve, share) + first);
+    for (int share = 1; share < solve.shares; ++share)
+        std::copy(solve.x + first, solve.x + last, vector_of(solve, share) + first);
 }
 
 static void backward_subtrees(const Solve& solve, int share, int begin, int end) {

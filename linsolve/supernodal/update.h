@@ -83,10 +83,13 @@ static inline int regroup(Operands& operands, int windows) {
 }
 
 // Write a group's columns of D·Lᵀ, `gap` numbers apart, and clear its lanes.
-static inline void pack(Operands& operands, const Group& group, Index width, double* out, Index gap) {
+static inline void pack(Operands& operands, const Group& group, Index width, double* out,
+                        Index gap) {
     const double* const* lanes = operands.lanes + group.column;
-    const double *a = lanes[0], *b = lanes[1], *c = lanes[2], *d = lanes[3], *pivots = operands.source.pivots;
-    for (Index k = 0; k < width; ++k) store(out + k * gap, Vector{a[k], b[k], c[k], d[k]} * pivots[k]);
+    const double *a = lanes[0], *b = lanes[1], *c = lanes[2], *d = lanes[3],
+                 *pivots = operands.source.pivots;
+    for (Index k = 0; k < width; ++k)
+        store(out + k * gap, Vector{a[k], b[k], c[k], d[k]} * pivots[k]);
     clear_window(operands, group);
 }
 
@@ -116,7 +119,8 @@ static inline void subtract_rows(Operands& operands, const Group* groups) {
 template <int WIDTH>
 static inline void subtract_narrow(Operands& operands, int count) {
     const Group* groups = operands.groups;
-    for (; count >= TILE_GROUPS; count -= TILE_GROUPS, groups += TILE_GROUPS) subtract_rows<WIDTH, TILE_GROUPS>(operands, groups);
+    for (; count >= TILE_GROUPS; count -= TILE_GROUPS, groups += TILE_GROUPS)
+        subtract_rows<WIDTH, TILE_GROUPS>(operands, groups);
     if (count == 2) subtract_rows<WIDTH, 2>(operands, groups);
     if (count == 1) subtract_rows<WIDTH, 1>(operands, groups);
 }
@@ -124,7 +128,8 @@ static inline void subtract_narrow(Operands& operands, int count) {
 // Rows begin..end of a wider source, by tiles whose sums stay in registers. The last tile may
 // read up to three rows too many, and drops their sums.
 template <int GROUPS, bool SCATTERED>
-OUT_OF_LINE static void subtract_tiles(Operands& operands, const Group* groups, Index begin, Index end) {
+OUT_OF_LINE static void subtract_tiles(Operands& operands, const Group* groups, Index begin,
+                                       Index end) {
     const Source& source = operands.source;
     const Index width = source.width, stride = source.stride, STEP = GROUPS * LANES;
     double* packed = operands.packed + (groups - operands.groups) * LANES * width;
@@ -141,9 +146,11 @@ OUT_OF_LINE static void subtract_tiles(Operands& operands, const Group* groups, 
     const Index top = std::max<Index>(begin, groups->top);
     const int *place = operands.front.place, *rows = source.rows + top;
     const double* L = source.L + top * stride;
-    for (Index left = end - top; left > 0; left -= TILE_ROWS, rows += TILE_ROWS, L += TILE_ROWS * stride) {
+    for (Index left = end - top; left > 0;
+         left -= TILE_ROWS, rows += TILE_ROWS, L += TILE_ROWS * stride) {
         if (width >= LONG_TILE && left >= TILE_ROWS) {
-            for (int r = 0; r < TILE_ROWS; ++r) prefetch(columns[(GROUPS - 1) * LANES] + place[rows[r]]);
+            for (int r = 0; r < TILE_ROWS; ++r)
+                prefetch(columns[(GROUPS - 1) * LANES] + place[rows[r]]);
         }
         Vector sums[TILE_ROWS][GROUPS] = {};
         const double *right = packed, *next = L + TILE_ROWS * stride;
@@ -151,7 +158,8 @@ OUT_OF_LINE static void subtract_tiles(Operands& operands, const Group* groups, 
         do {
             prefetch(next + k * TILE_ROWS);
             for (int r = 0; r < TILE_ROWS; ++r) {
-                for (int g = 0; g < GROUPS; ++g) sums[r][g] = sums[r][g] + load(right + g * LANES) * L[r * stride + k];
+                for (int g = 0; g < GROUPS; ++g)
+                    sums[r][g] = sums[r][g] + load(right + g * LANES) * L[r * stride + k];
             }
             right += STEP;
         } while (++k < width);
@@ -215,10 +223,13 @@ static void subtract_by_blas(const Source& source, const Front& front, double* p
     int count = int(source.count), height = int(source.height), width = int(source.width);
     int source_stride = int(source.stride), stride = int(front.stride);
     for (int j = 0; j < count; ++j) {
-        for (int k = 0; k < width; ++k) packed[j * width + k] = source.L[j * source_stride + k] * source.pivots[k];
+        for (int k = 0; k < width; ++k)
+            packed[j * width + k] = source.L[j * source_stride + k] * source.pivots[k];
     }
     // BLAS sees each array transposed.
     char transposed = 'T', plain = 'N';
-    double minus = -1, plus = 1, *corner = front.values + front.place[source.rows[0]] + (source.rows[0] - front.first);
-    gemm(&transposed, &plain, &count, &height, &width, &minus, packed, &width, const_cast<double*>(source.L), &source_stride, &plus, corner, &stride);
+    double minus = -1, plus = 1,
+           *corner = front.values + front.place[source.rows[0]] + (source.rows[0] - front.first);
+    gemm(&transposed, &plain, &count, &height, &width, &minus, packed, &width,
+         const_cast<double*>(source.L), &source_stride, &plus, corner, &stride);
 }
