@@ -106,6 +106,6 @@ DENSE_COLUMN_ENTRIES, DENSE_COLUMN_MULTIPLE = 8, 2
 DENSE_WORK_SHARE = 0.7
 #: The dual is weighed when the columns other than slacks are fewer than this share of the rows,
 #: and A has enough entries to pay for its transpose.
-TALL, DUAL_ENTRIES = 0.5, 5000
+TALL, DUAL_ENTRIES = 0.33, 5000
 #: A factorisation that costs up to this many solves gets 1 corrector, and each doubling one more.
 EFFORT_FOR_ONE_CORRECTOR, MOST_CORRECTORS = 1.0, 6

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from kkt._elimination import barrier_diagonal
+from kkt._slacks import Slacks
 from kkt.formulation import Diagonals, Formulation
 from kkt.reduced import Reduced
 from linsolve.arrays import Floats, Mask
@@ -31,10 +32,8 @@ class Dual(Formulation[Diagonals]):
         limit: float = inf,
         Q: sp.csc_array | None = None,
     ) -> None:
-        self._A, self._Q, (self._rows, self._columns) = A, Q, A.shape
-        self._slacks, self._others = np.flatnonzero(slacks), np.flatnonzero(~slacks)
-        self._entries = A.indptr[self._slacks]
-        self._slack_rows = A.indices[self._entries].astype(np.intp)
+        self._A, self._Q, self._slacks = A, Q, Slacks(A, slacks)
+        self._entries, self._others = A.indptr[:-1][slacks], np.flatnonzero(~slacks)
         self._read = A.data.copy()
         self._transposed = self._transpose()
         self._inner = inner = Reduced(self._transposed, kept_rows, limit)
@@ -49,33 +48,17 @@ class Dual(Formulation[Diagonals]):
         corner = barrier_diagonal(data.columns, data.duals, data.distances, data.rho)
         if self._Q is not None:
             corner += self._Q.diagonal()
-        self._values, self._D = self._A.data[self._entries], 1 / corner[self._slacks]
-        pivots = data.delta + self._by_rows(self._D * self._values)
+        pivots, rest = self._slacks.update(self._A.data[self._entries], corner, data.delta)
         no_bounds = data.columns[:0], data.duals[:0], data.distances[:0]
-        self._inner.update(Diagonals(*no_bounds, pivots, corner[self._others]))
+        self._inner.update(Diagonals(*no_bounds, pivots, rest))
 
     def values(self, shift: float) -> Floats:
         return self._inner.values(shift)
 
     def reduce(self, rhs: Floats) -> Floats:
-        self._folded = rhs[self._columns :] + self._by_rows(self._D * rhs[self._slacks])
-        self._rhs = np.concatenate((-self._folded, rhs[self._others]))
+        self._rhs = self._slacks.reduce(rhs)
         return self._inner.reduce(self._rhs)
 
     def expand(self, rhs: Floats, reduced: Floats) -> tuple[Floats, Floats]:
         """For the right-hand side that was last reduced."""
-        inner, inner_image = self._inner.expand(self._rhs, reduced)
-        rows, columns = self._rows, self._columns
-        solution, image = np.empty(len(rhs)), rhs.copy()
-        solution[columns:], solution[self._others] = inner[:rows], -inner[rows:]
-        priced = self._values * inner[self._slack_rows]
-        solution[self._slacks] = self._D * (priced - rhs[self._slacks])
-        image[self._others] = inner_image[rows:]
-        image[columns:] -= self._folded + inner_image[:rows]
-        return solution, image
-
-    def _by_rows(self, dx: Floats) -> Floats:
-        """The slacks' part of A dx."""
-        return np.bincount(self._slack_rows, self._values * dx, self._rows).astype(
-            float, copy=False
-        )
+        return self._slacks.expand(rhs, self._rhs, *self._inner.expand(self._rhs, reduced))
