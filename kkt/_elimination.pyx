@@ -18,7 +18,7 @@ cdef object empty = np.empty
 # A row with no folded column has no pivot of its own until a kept column is eliminated. So a kept
 # column's D counts this many times in the shift. It counts up to a limit, because that of a free
 # column has none, and would make the shift larger than the other rows' own pivots.
-cdef double KEPT_WEIGHT = 1e4, MOST_WEIGHT = 1e6
+cdef double KEPT_WEIGHT = 1e5, MOST_WEIGHT = 1e8
 
 
 @cython.final

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from linsolve._kernels import add_multiple
 from linsolve.arrays import Floats, largest, weigh_residual
 
 MAX_STEPS = 20
@@ -13,38 +14,53 @@ MAX_STEPS = 20
 STAGNATION = 0.97
 
 
+#: Earlier corrections, with their weighted images. The images are orthonormal.
+Corrections = list[tuple[Floats, Floats]]
+
+
 def refine(
     solve: Callable[[Floats], tuple[Floats, Floats]],
     rhs: Floats,
     weights: Floats,
     patient: bool = False,
+    earlier: Corrections | None = None,
 ) -> tuple[Floats, float, int]:
     """Solve until each entry of weights × residual is at most 1; return the largest one, and
-    the number of steps.
+    the number of corrections that were at hand in the end.
 
     `solve` gives an approximate solution and its product with the matrix. Corrections are
     combined for the least residual (the generalised conjugate residual method), which removes
     the effect of k wrong pivots in about k steps where plain refinement would crawl or diverge.
+    `earlier` keeps them for the next solve with the same factor and weights.
     """
     solution, residual = solve(rhs)
     error = weigh_residual(rhs, residual, weights)
-    earlier: list[tuple[Floats, Floats]] = []
+    if not 1 < error < np.inf:
+        return solution, error, 0
+    earlier = [] if earlier is None else earlier
+    for correction, image in earlier:
+        step = image @ residual
+        add_multiple(solution, step, correction)
+        add_multiple(residual, -step, image)
+    error = largest(residual) if earlier else error
+    if len(earlier) == MAX_STEPS:  # keep the first, which remove the largest errors
+        del earlier[MAX_STEPS // 2 :]
     while 1 < error < np.inf and len(earlier) < MAX_STEPS:
         correction, image = solve(residual / weights)
         image *= weights
         for old_correction, old_image in earlier:
             overlap = image @ old_image
-            correction -= overlap * old_correction
-            image -= overlap * old_image
+            add_multiple(correction, -overlap, old_correction)
+            add_multiple(image, -overlap, old_image)
         length = np.sqrt(image @ image)
         if not 0 < length < np.inf:
             break
-        correction /= length
-        image /= length
+        correction *= 1 / length
+        image *= 1 / length
         earlier.append((correction, image))
         before, step = residual @ residual, image @ residual
-        solution += step * correction
-        residual -= step * image
+        add_multiple(solution, step, correction)
+        add_multiple(residual, -step, image)
         error = largest(residual)
         if not patient and before - step**2 > STAGNATION**2 * before:
             break

@@ -14,7 +14,7 @@ import numpy as np
 
 from kkt.choice import Choice, ChoiceError
 from kkt.formulation import Data, Formulation
-from kkt.refinement import refine
+from kkt.refinement import Corrections, refine
 from linsolve import Analysis, Backend, FactorError, FactorInfo
 from linsolve.arrays import Floats, largest
 
@@ -44,9 +44,10 @@ class NewtonSystem(Generic[Data]):
     backend: Backend
     #: The largest weighted residual that refinement has left since the factorisation.
     error = 0.0
-    #: The most steps of refinement that a solve has taken since then.
+    #: The steps that refinement has needed since then.
     steps = 0
     _repaired = 0
+    _weights: Floats | None = None
     _shift: float
     _clean_runs: int
 
@@ -83,10 +84,14 @@ class NewtonSystem(Generic[Data]):
 
     def solve(self, rhs: Floats, weights: Floats) -> Floats:
         """Refine until weights × residual is at most 1 in each equation, or stops falling."""
+        if weights is not self._weights:
+            self._weights, self._corrections = weights, []
         while True:
             began = perf_counter()
             try:
-                solution, error, steps = refine(self._solve_once, rhs, weights)
+                solution, error, steps = refine(
+                    self._solve_once, rhs, weights, earlier=self._corrections
+                )
                 if not isfinite(error):
                     raise FactorError("its solution is not finite")
                 if steps or error > self.error:
@@ -118,6 +123,7 @@ class NewtonSystem(Generic[Data]):
             self.backend.close()
 
     def _factor(self) -> None:
+        self._corrections: Corrections = []
         while True:
             began = perf_counter()
             values = self.formulation.values(self._shift)

@@ -140,3 +140,22 @@ cdef void long_axpy(const double* value, const int* row, int count, double weigh
             for q in range(p, p + run):
                 out[row[q]] += weight * value[q]
         p += run
+
+
+cdef struct Multiple:
+    double* out
+    double* vector
+    double weight
+
+
+cdef void add_part(void* context, Range part) noexcept nogil:
+    cdef Multiple* job = <Multiple*>context
+    cdef int count = part.end - part.start, one = 1
+    daxpy(&count, &job.weight, job.vector + part.start, &one, job.out + part.start, &one)
+
+
+def add_multiple(out, double weight, vector):
+    """out += weight × vector, with no temporary."""
+    cdef Py_ssize_t size = len(out)
+    cdef Multiple job = Multiple(doubles(out, size), doubles(vector, size), weight)
+    split(add_part, &job, size, shares_for(size / 2))
