@@ -1,6 +1,6 @@
 """An interior-point solver whose linear algebra can be chosen, replaced and measured."""
 
-from ipm import interfaces
+from ipm import cones, interfaces
 from ipm.driver.solve import Solver, solve
 from ipm.errors import InputError, InputWarning
 from ipm.explanation import Explanation, explain
@@ -9,6 +9,7 @@ from ipm.interfaces.scipy import linprog
 from ipm.options import Options
 from ipm.problems import LCP, LP, NCP, QP, SDP, ConvexProgram, HorizontalLCP, VariationalInequality
 from ipm.problems.basis import Basis
+from ipm.problems.conic import ConicProgram
 from ipm.problems.partition import Partition
 from ipm.result import Iteration, Result, Status
 from ipm.vertex.report import Sensitivity
@@ -21,6 +22,7 @@ __all__ = [
     "QP",
     "SDP",
     "Basis",
+    "ConicProgram",
     "ConvexProgram",
     "Explanation",
     "HorizontalLCP",
@@ -34,6 +36,7 @@ __all__ = [
     "Solver",
     "Status",
     "VariationalInequality",
+    "cones",
     "explain",
     "interfaces",
     "linprog",

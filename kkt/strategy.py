@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -17,6 +17,7 @@ from kkt.choice import ChoiceError, backend_reason, reason
 from kkt.formulation import Data, Diagonals, Formulation
 from kkt.planner import Plan, Planner
 from kkt.prediction import corrector_count, predict
+from kkt.row_block import RowBlock, WithRowBlock
 from kkt.settings import AUTOMATIC, Settings
 from kkt.system import NewtonSystem
 from linsolve.arrays import Indices, Mask
@@ -32,16 +33,21 @@ def choose(
     *,
     Q: sp.csc_array | None = None,
     bound_columns: Indices = NO_BOUNDS,
+    row_blocks: Sequence[RowBlock] = (),
     **choices: Any,
 ) -> NewtonSystem[Diagonals]:
     """Analyse the likeliest formulation, then others while the expected saving exceeds the cost.
 
     `Q` is symmetric and whole. `bound_columns` is each iteration's `Diagonals.columns`, which the
-    unreduced system must know beforehand. Keyword `choices` replace fields of `settings`.
+    unreduced system must know beforehand. `row_blocks` add to δ. Keyword `choices` replace fields of `settings`.
     `check_time` is called before each analysis, and may raise.
     """
     settings = replace(settings, **choices) if choices else settings
     planner, pairs = Planner(settings, check_time), settings.pairs
+    if row_blocks:
+        if list(pairs) == ["dual"]:
+            raise ChoiceError("the dual normal equations cannot take a semidefinite cone")
+        pairs = {name: able for name, able in pairs.items() if name != "dual"}
     lengths = A.indptr[1:] - A.indptr[:-1]
     dense = dense_columns(lengths)
     options = candidates(pairs, A, dense, free, len(bound_columns), Q)
@@ -60,6 +66,8 @@ def choose(
         if option.least_entries <= limit:
             try:
                 built = option.build(A, bound_columns, limit, Q)
+                for block in row_blocks:
+                    built = WithRowBlock(built, block, int(np.count_nonzero(option.keep)))
                 plans.append(planner.plan(option._replace(products=built.products), built, able))
             except MemoryError:
                 if not plans and option is options[-1]:

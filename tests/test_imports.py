@@ -19,6 +19,7 @@ PACKAGES = "linsolve", "kkt", "ipm"
 LAYERS = """
     linsolve kkt
     ipm.errors ipm.constants ipm.extras ipm.terminal ipm._sparse ipm.compressed
+    ipm.cones
     ipm.problems ipm.scaling ipm.result ipm.log ipm.checks ipm.formats ipm.presolve ipm.models
     ipm.methods
     ipm.options ipm.vertex ipm.driver ipm.explanation ipm.interfaces

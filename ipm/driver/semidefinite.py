@@ -77,8 +77,8 @@ def solve(monitor: Monitor, verifier: BlockVerifier, start: Any) -> Outcome:
 
 def run_attempts(monitor: Monitor, verifier: BlockVerifier, purpose: str = "") -> Outcome | None:
     # These load SciPy's BLAS, which is too slow to do on every import.
+    from ipm.cones.directions import DIRECTIONS
     from ipm.models.sdp.cone import SemidefiniteCone
-    from ipm.models.sdp.directions import DIRECTIONS
     from ipm.models.sdp.model import SemidefiniteModel, Solver
     from ipm.models.sdp.newton import SchurSolver, SchurSystem
     from ipm.models.sdp.orthogonal import OrthogonalSolver, is_affordable

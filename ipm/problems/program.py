@@ -10,12 +10,44 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from ipm.cones import Block
 from ipm.errors import InputError
 from ipm.problems import validation
 from ipm.problems.convexity import fingerprint, require_convex
+from linsolve.arrays import Mask
 
 
-class Program:
+class Named:
+    """A problem whose rows and columns may have names, and whose columns may be integer."""
+
+    row_names: list[str] | None
+    column_names: list[str] | None
+    integer: Mask | None
+
+    def _replace(self, **attributes: Any) -> Self:
+        """A shallow copy with these attributes, which are trusted to be valid."""
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), **attributes)
+        return changed
+
+    def _refuse_integers(self, relax: bool) -> None:
+        if self.integer is not None and np.any(self.integer) and not relax:
+            first = self.column_name(int(np.argmax(self.integer)))
+            raise InputError(
+                f"the model has {np.count_nonzero(self.integer)} integer columns, such as "
+                f"{first!r}; set relax (--relax) to solve its continuous relaxation"
+            )
+
+    def row_name(self, row: int) -> str:
+        """The row's own name, or R0, R1 and so on."""
+        return f"R{row}" if self.row_names is None else self.row_names[row]
+
+    def column_name(self, column: int) -> str:
+        """The column's own name, or C0, C1 and so on."""
+        return f"C{column}" if self.column_names is None else self.column_names[column]
+
+
+class Program(Named):
     """What LP and QP share: an objective over row_lower <= Ax <= row_upper and lower <= x <= upper.
 
     `A` may be dense or in any SciPy sparse format, and is kept as a `csc_array`. A scalar bound
@@ -23,6 +55,8 @@ class Program:
     """
 
     Q: sp.csc_array | None = None
+    #: Only inside a conic solve: the last columns are free, and lie in these cones.
+    _blocks: tuple[Block, ...] = ()
 
     def __init__(
         self,
@@ -53,12 +87,6 @@ class Program:
         self.column_names = validation.names("column_names", column_names, columns)
         self.integer = None if integer is None else validation.mask("integer", integer, columns)
 
-    def _replace(self, **attributes: Any) -> Self:
-        """A shallow copy with these attributes, which are trusted to be valid."""
-        changed = object.__new__(type(self))
-        vars(changed).update(vars(self), **attributes)
-        return changed
-
     def _checked(self) -> Program:
         """A continuous copy that is checked again, since the attributes may have been changed."""
         bounds = self.row_lower, self.row_upper, self.lower, self.upper
@@ -67,13 +95,12 @@ class Program:
 
     def _continuous(self, relax: bool) -> Program:
         """As `_checked`, but integer columns are refused unless they may be relaxed."""
-        if self.integer is not None and np.any(self.integer) and not relax:
-            first = self.column_name(int(np.argmax(self.integer)))
-            raise InputError(
-                f"the model has {np.count_nonzero(self.integer)} integer columns, such as "
-                f"{first!r}; set relax (--relax) to solve its continuous relaxation"
-            )
+        self._refuse_integers(relax)
         return self._checked()
+
+    @property
+    def _cone_columns(self) -> int:
+        return sum(block.size for block in self._blocks)
 
     def _uncrossed(self) -> Self:
         """Bounds that cross by too little to prove infeasibility are taken as equal."""
@@ -81,14 +108,6 @@ class Program:
             lower=np.minimum(self.lower, self.upper),
             row_lower=np.minimum(self.row_lower, self.row_upper),
         )
-
-    def row_name(self, row: int) -> str:
-        """The row's own name, or R0, R1 and so on."""
-        return f"R{row}" if self.row_names is None else self.row_names[row]
-
-    def column_name(self, column: int) -> str:
-        """The column's own name, or C0, C1 and so on."""
-        return f"C{column}" if self.column_names is None else self.column_names[column]
 
     def __repr__(self) -> str:
         rows, columns = self.A.shape

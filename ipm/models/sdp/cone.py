@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from math import log, sqrt
 
 import numpy as np
 
+from ipm.cones.cholesky import Cholesky
+from ipm.cones.directions import Direction
+from ipm.cones.stack import Stack, joined
 from ipm.constants import LEAST_STEP_SHARE, SDP_MOST_STEP_SHARE
 from ipm.models import _orthant
 from ipm.models.cone import POTENTIAL_WEIGHT, Centrality, Cone
 from ipm.models.point import Point, Steps
-from ipm.models.sdp.cholesky import Cholesky
-from ipm.models.sdp.directions import Direction
-from ipm.models.sdp.form import Stack
 from linsolve.arrays import Floats
 
 
@@ -99,8 +98,3 @@ class SemidefiniteCone(Cone):
             primal = min(primal, X.longest_step(stack.of(direction.s)))
             dual = min(dual, S.longest_step(stack.of(direction.z)))
         return Steps(primal, dual)
-
-
-def joined(stacks: Iterable[Floats]) -> Floats:
-    parts = [stack.ravel() for stack in stacks]
-    return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])

@@ -2,40 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
 
 from ipm.checks.semidefinite import Operator
+from ipm.cones.stack import Stack, runs
 from ipm.constants import BATCHED_ORDER, SPARSE_BLOCK, WIDE_RANGE
 from ipm.models.point import Point
 from ipm.problems.sdp import Integers
 from ipm.scaling.semidefinite import find_block_units
 from linsolve.arrays import Floats
-
-
-class Stack(NamedTuple):
-    """Blocks of one order that lie side by side in a flat vector."""
-
-    start: int
-    blocks: int
-    order: int
-    #: Where S and its directions can be nonzero, if that is in few places: the flat places, and
-    #: a matrix with that pattern to write them to.
-    sparse: tuple[Integers, sp.csr_array] | None = None
-
-    def of(self, flat: Floats) -> Floats:
-        shape = self.blocks, self.order, self.order
-        return flat[self.start : self.start + self.blocks * self.order**2].reshape(shape)
-
-    def dual_times(self, dual: Floats, dense: Floats) -> Floats:
-        """The product of S or one of its directions with a dense matrix."""
-        if self.sparse is None:
-            return dual @ dense
-        places, matrix = self.sparse
-        matrix.data = dual.ravel()[places]
-        return (matrix @ dense[0])[None]
 
 
 class SemidefiniteForm:
@@ -62,7 +38,7 @@ class SemidefiniteForm:
         congruence = self.units.congruence
         k, value = self._scale_and_sort(matrix, value * congruence[i] * congruence[j])
         self._store(k, renumbered[i], renumbered[j], value)
-        self.stacks = list(map(self._stack, self._runs()))
+        self.stacks = list(map(self._stack, runs(self.orders)))
 
     def _split_blocks(self, first: Integers, i: Integers, j: Integers) -> Integers:
         """Each row's new number: the free ones first, and then part by part, the smallest first."""
@@ -109,11 +85,6 @@ class SemidefiniteForm:
         self.A = sp.csr_array((value[~cost], (k[~cost], places[~cost])), (m, self.starts[-1]))
         #: Both triangles of the constraints: block, constraint, row, column and value.
         self.entries = owner[~cost], k[~cost], i[~cost], j[~cost], value[~cost]
-
-    def _runs(self) -> list[range]:
-        orders = self.orders
-        heads = np.flatnonzero((np.diff(orders, prepend=0) != 0) | (orders > BATCHED_ORDER))
-        return list(map(range, heads, [*heads[1:], len(orders)]))
 
     def _stack(self, run: range) -> Stack:
         stack = Stack(int(self.starts[run[0]]), len(run), int(self.orders[run[0]]))

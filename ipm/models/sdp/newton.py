@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 
+from ipm.cones._schur import Schur
+from ipm.cones.stack import joined
 from ipm.constants import FULL_SCHUR, NOISE, SCHUR_ENTRY_BYTES
 from ipm.models.point import Point
-from ipm.models.sdp._schur import Schur
-from ipm.models.sdp.cone import SemidefiniteCone, joined
+from ipm.models.sdp.cone import SemidefiniteCone
 from ipm.models.sdp.form import SemidefiniteForm
 from kkt import NewtonSystem
 from linsolve import Kind, Pattern
@@ -42,7 +43,7 @@ class SchurSystem:
         )
         self.signs = np.repeat(np.array([1, -1], np.int8), (m, form.free)) if symmetric else None
         self._border = self.pattern.values_of(border) if form.free else None
-        self._schur = Schur(form)
+        self._schur = Schur(form, m, size)
         block, constraint, row, _, value = form.entries
         first = np.cumsum(form.orders) - form.orders
         owner = np.repeat(np.arange(len(first)), form.orders)

@@ -10,10 +10,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import blas, lapack, qr
 
+from ipm.cones.directions import NT, symmetric_part
+from ipm.cones.stack import joined
 from ipm.constants import NOISE, ORTHOGONAL_ENTRIES
 from ipm.models.point import Point
-from ipm.models.sdp.cone import SemidefiniteCone, joined
-from ipm.models.sdp.directions import NT, symmetric_part
+from ipm.models.sdp.cone import SemidefiniteCone
 from ipm.models.sdp.form import SemidefiniteForm
 from ipm.problems.sdp import Integers
 from linsolve.arrays import Floats

@@ -23,9 +23,10 @@ cdef class Schur:
     cdef const double[::1] value
     cdef double[::1] left, right, whole, sums
 
-    def __init__(self, form):
+    def __init__(self, form, m, size):
+        """There are m constraints, and they come first in a matrix of this size."""
         block, constraint, row, column, value = form.entries
-        m, self.order, self.flat_start = len(form.b), form.orders.astype(np.int64), form.starts.astype(np.int64)
+        self.order, self.flat_start = form.orders.astype(np.int64), form.starts.astype(np.int64)
         ranked = np.lexsort((row, constraint, block))
         block, constraint = block[ranked].astype(np.int64), constraint[ranked].astype(np.int64)
         self.row, self.column = row[ranked].astype(np.int32), column[ranked].astype(np.int32)
@@ -38,7 +39,7 @@ cdef class Schur:
         self.by_constraint = np.argsort(constraint, kind="stable")
         self.constraint_start = np.searchsorted(np.sort(constraint), np.arange(m + 1))
         self.left, self.right, self.whole = np.empty((3, int(form.orders.max(initial=1)) ** 2))
-        self.sums = np.zeros(m + form.free)
+        self.sums = np.zeros(size)
 
     def add_to(self, double[::1] values, const int[::1] indptr, const int[::1] indices, const double[::1] U, const double[::1] V):
         """Add M's lower triangle to the first columns of a pattern that holds it."""

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ipm.models.sdp.cholesky import Cholesky
-from ipm.models.sdp.form import Stack
+from ipm.cones.cholesky import Cholesky
+from ipm.cones.stack import Stack
 from linsolve.arrays import Floats
 
 
