@@ -138,6 +138,15 @@ HALVINGS, SAFE_HALVINGS = 4, 60
 #: Newton's own direction aims at this σ, and a step goes at most this share of the way to a bound.
 SAFE_SIGMA, BOUNDARY_SHARE = 0.5, 0.995
 
+# Conic programs
+
+#: A step goes at most this share of the way to the boundary.
+CONE_MOST_STEP_SHARE = 0.99
+#: With a step below this, half the corrector is tried too.
+CONE_SHORT = 0.5
+#: The products of a cone that is not self-scaled stay above this share of μ, or the step is cut.
+CONE_NEIGHBOURHOOD, CONE_BACKTRACK = 0.05, 0.8
+
 # Semidefinite programs
 
 #: A step goes at most this share of the way to the boundary, which is only estimated.

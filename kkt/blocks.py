@@ -11,10 +11,9 @@ import scipy.sparse as sp
 from kkt._blocks import Transform
 from kkt.formulation import Diagonals
 from kkt.row_block import RowBlock
-from kkt.settings import Settings
-from kkt.strategy import choose
+from kkt.system import NewtonSystem
 from linsolve import Pattern
-from linsolve.arrays import Floats, Indices, Mask
+from linsolve.arrays import Floats
 
 
 class Root(NamedTuple):
@@ -73,31 +72,20 @@ class Transformed:
         self.A = sp.csc_array((data, indices, indptr), (rows, A.shape[1]))
         self.last, self.extra_rows = first, rows - A.shape[0]
 
+    def row_blocks(self) -> list[RowBlock]:
+        return [row_block(each, A, self.A.shape[0]) for _, each, A in self.operators]
+
 
 class BlockSystem:
-    """`factor` takes the `Diagonals` of the other columns, and reads the blocks' scalings."""
+    """Solves with A and the blocks' Θ, through a system for the transformed matrix.
 
-    def __init__(
-        self,
-        matrix: Transformed,
-        free: Mask,
-        settings: Settings,
-        check_time: Callable[[], None],
-        Q: sp.csc_array | None,
-        bound_columns: Indices,
-    ) -> None:
-        self._matrix, height = matrix, matrix.A.shape[0]
+    `factor` takes the `Diagonals` of the other columns, and reads the blocks' scalings.
+    """
+
+    def __init__(self, matrix: Transformed, inner: NewtonSystem[Diagonals]) -> None:
+        self._matrix, self.inner, self.correctors = matrix, inner, inner.correctors
         self._operators = [(part, each, A, A.T) for part, each, A in matrix.operators]
-        self.inner = choose(
-            matrix.A,
-            free,
-            settings,
-            check_time,
-            Q=Q,
-            bound_columns=bound_columns,
-            row_blocks=[row_block(each, A, height) for _, each, A in matrix.operators],
-        )
-        self.correctors, self._extra = self.inner.correctors, np.ones(matrix.extra_rows)
+        self._extra, self._zeros = np.ones(matrix.extra_rows), np.zeros(matrix.extra_rows)
 
     @property
     def error(self) -> float:
@@ -114,7 +102,7 @@ class BlockSystem:
             transform.update(matrix.A.data[span], rho[part])
         for part, *_ in matrix.operators:
             rho[part] = 1.0
-        self._rho, self._given_weights = rho, None
+        self._rho, self._given_weights = rho, rho
         self.inner.factor(Diagonals(*data[:3], rho, np.concatenate((data.delta, self._extra))))
 
     def solve(self, rhs: Floats, weights: Floats) -> Floats:
@@ -122,11 +110,12 @@ class BlockSystem:
         matrix, columns, size = self._matrix, self._matrix.A.shape[1], len(rhs)
         if weights is not self._given_weights:
             self._given_weights, self._weights = weights, self._own_weights(weights)
-        own = np.concatenate((rhs, 0 * self._extra))
+        own = np.concatenate((rhs, self._zeros))
         for part, transform in matrix.roots:
             transform.multiply(rhs[part], own[part], True)
         for part, operator, A, _ in self._operators:
-            own[columns:size] += A @ operator.apply(rhs[part])
+            if rhs[part].any():
+                own[columns:size] += A @ operator.apply(rhs[part])
         solution = self.inner.solve(own, self._weights)[:size]
         for part, transform in matrix.roots:
             transform.multiply(solution[part].copy(), solution[part], False)
@@ -136,10 +125,11 @@ class BlockSystem:
 
     def _own_weights(self, weights: Floats) -> Floats:
         extra = [weights[part.start] * each.extra_lengths for part, each in self._matrix.roots]
-        own = np.concatenate((weights, *extra))
-        own[self._matrix.first : self._matrix.last] /= np.sqrt(
-            self._rho[self._matrix.first : self._matrix.last]
+        own, blocks = (
+            np.concatenate((weights, *extra)),
+            slice(self._matrix.first, self._matrix.last),
         )
+        own[blocks] /= np.sqrt(self._rho[blocks])
         return own
 
 

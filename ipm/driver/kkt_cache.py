@@ -34,7 +34,7 @@ class SystemCache:
     def lend(
         self, form: StandardForm, settings: kkt.Settings, check_time: Callable[[], None]
     ) -> AbstractContextManager[System]:
-        if not self._keep:
+        if not self._keep or form.blocks:
             return closing(form.analyse(settings, check_time))
         matrices = [form.A] if form.Q is None else [form.A, form.Q]
         bounds = settings.formulation == "unreduced" and form.bounds.columns.tobytes()

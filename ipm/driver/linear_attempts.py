@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from itertools import groupby
+from typing import Any
 
 import kkt
 from ipm.constants import START_DELTA
@@ -13,7 +14,8 @@ from ipm.driver.iterate import iterate
 from ipm.driver.monitor import Monitor
 from ipm.driver.outcome import Failure, Outcome
 from ipm.driver.retries import Attempt
-from ipm.driver.verify import LinearCheck, ProgramVerifier
+from ipm.driver.verify import LinearCheck, LinearVerifier
+from ipm.models.conic import ConicModel
 from ipm.models.given_start import lifted, strictly_feasible
 from ipm.models.homogeneous import HomogeneousModel
 from ipm.models.linear import LinearModel
@@ -27,7 +29,7 @@ from ipm.scaling.units import capped, find_units
 
 def run_attempts(
     monitor: Monitor,
-    verifier: ProgramVerifier,
+    verifier: LinearVerifier[Any],
     start: Start | None = None,
     purpose: str = "",
     seeks_partition: bool = False,
@@ -56,7 +58,7 @@ def run_attempts(
 
 
 def presolved(
-    problem: Program, verifier: ProgramVerifier, check_time: Callable[[], None]
+    problem: Program, verifier: LinearVerifier[Any], check_time: Callable[[], None]
 ) -> tuple[Reduction, Outcome | None]:
     """The reduced problem, and the outcome if presolve has found a certificate."""
     reduction, weights, direction = simplify(
@@ -75,7 +77,7 @@ def standard_form(reduction: Reduction, scaling: str) -> StandardForm:
 
 def on_one_form(
     monitor: Monitor,
-    verifier: ProgramVerifier,
+    verifier: LinearVerifier[Any],
     reduction: Reduction,
     attempts: Iterable[Attempt],
     start: Start | None = None,
@@ -92,12 +94,13 @@ def on_one_form(
             point = None
             if attempt.warm and start:
                 x, y = form.scaled(*reduction.reduce(*start))
-                point = strictly_feasible(form, x, y) if keeps_start(monitor.options) else None
+                exact = keeps_start(monitor.options) and not form.blocks
+                point = strictly_feasible(form, x, y) if exact else None
                 if not (point := point or lifted(form, x, y)):
                     continue
             if attempt.embedded and form.Q is not None:
                 system.drop_shift()
-            plain = LinearModel(form, system)
+            plain = ConicModel(form, system) if form.blocks else LinearModel(form, system)
             if attempt.damped:
                 plain.regulariser.dual_level = START_DELTA
             model = HomogeneousModel(plain) if attempt.embedded else plain

@@ -73,7 +73,8 @@ def plain_and_embedded(
     embedded = plain._replace(embedded=True)
     if options.homogeneous != "auto":
         yield embedded if options.homogeneous else plain
-    elif follows_path(chosen_method(options)):  # the proofs of these methods hold on the embedding
+    elif follows_path(chosen_method(options)) or problem._blocks:
+        # The proofs of these methods hold on the embedding, and cones need fewer iterations there.
         yield embedded
         yield plain
     else:

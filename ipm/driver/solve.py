@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 import kkt
-from ipm.driver import complementarity, linear, nonlinear, semidefinite
+from ipm.driver import complementarity, conic, linear, nonlinear, semidefinite
 from ipm.driver.kkt_cache import SystemCache
 from ipm.driver.monitor import Callback, Monitor, TimeLimit
 from ipm.driver.outcome import Note, Outcome
@@ -16,6 +16,7 @@ from ipm.driver.verify import Verifier
 from ipm.errors import InputError
 from ipm.options import Options
 from ipm.problems import LCP, SDP, HorizontalLCP, Program
+from ipm.problems.conic import ConicProgram
 from ipm.problems.nonlinear import Nonlinear
 from ipm.result import Result, Status
 from linsolve._kernels import sharing
@@ -34,6 +35,7 @@ PIPELINES = {
     LCP: Pipeline(complementarity.PairVerifier, complementarity.solve),
     HorizontalLCP: Pipeline(complementarity.PairVerifier, complementarity.solve),
     Nonlinear: Pipeline(nonlinear.StationaryVerifier, nonlinear.solve),
+    ConicProgram: Pipeline(conic.ConicVerifier, conic.solve),
     SDP: Pipeline(semidefinite.BlockVerifier, semidefinite.solve),
 }
 DEFAULTS = Options()

@@ -5,9 +5,10 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from math import inf
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -83,7 +84,24 @@ class IterateCheck(Generic[A]):
         return None
 
 
-class ProgramVerifier(Verifier[Answer]):
+class LinearVerifier(Verifier[A], ABC):
+    """Takes the points and rays of an LP or QP, which may stand for another problem."""
+
+    problem: Program
+    units: Units
+    has_objective = True
+
+    @abstractmethod
+    def assess(self, x: Floats, y: Floats | None = None) -> A: ...
+
+    @abstractmethod
+    def check_weights(self, weights: Floats) -> Outcome | None: ...
+
+    @abstractmethod
+    def check_direction(self, direction: Floats) -> Outcome | None: ...
+
+
+class ProgramVerifier(LinearVerifier[Answer]):
     """For an LP or QP. It also decides `infeasible`, and the ray's half of `unbounded`."""
 
     def __init__(self, problem: Program, tolerance: float, units: Units | None = None) -> None:
@@ -133,13 +151,13 @@ class ProgramVerifier(Verifier[Answer]):
         return None
 
 
-class LinearCheck(IterateCheck[Answer]):
+class LinearCheck(IterateCheck[Any]):
     """Unscales and postsolves the iterates of an LP or QP."""
 
-    verifier: ProgramVerifier
+    verifier: LinearVerifier[Any]
 
     def __init__(
-        self, verifier: ProgramVerifier, reduction: Reduction, model: LinearModel, warm: bool
+        self, verifier: LinearVerifier[Any], reduction: Reduction, model: LinearModel, warm: bool
     ) -> None:
         self.verifier, self.reduction, self.model, self._warm = verifier, reduction, model, warm
 

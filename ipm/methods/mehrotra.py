@@ -6,7 +6,6 @@ from math import prod
 
 from ipm.methods.method import Move
 from ipm.models.model import Model
-from ipm.models.orthant import Orthant
 from ipm.models.point import Point, Steps
 
 #: Products within these multiples of σμ count as centred.
@@ -32,7 +31,7 @@ class Mehrotra:
         sigma = min(cone.mu_after(point, affine, steps) / mu, 1.0) ** 3 if mu else 0.0
 
         corrector = model.direction(point, cone.second_order(affine, sigma * mu), reduction=0.0)
-        if not self.correctors or not isinstance(cone, Orthant):  # Gondzio's need an orthant
+        if not self.correctors or not cone.takes_correctors:
             direction = affine.moved(corrector, Steps(1.0, 1.0))
             return Move(direction, cone.interior_steps(point, direction))
         weights, steps = cone.best_weights(point, affine, corrector, prod(steps))

@@ -25,10 +25,11 @@ cdef class Conditions:
     """Ax = b,  Aᵀy + Σ sign·z = Qx + c,  s = sign·(x - bound), over the finite bounds.
 
     A residual is one vector: the dual equations, the primal ones, then the bounds'. The bounds
-    are the lower ones and then the upper ones, each in the order of their columns.
+    are the lower ones and then the upper ones, each in the order of their columns. After their
+    pairs come those of the cones' columns, for which s is x itself.
     """
 
-    cdef int m, n, pairs, lowers, shares
+    cdef int m, n, pairs, lowers, shares, first_cone, cones
     cdef const int[::1] start, row, column, q_start, q_row
     cdef const double[::1] value, q_value
     cdef const double* b
@@ -59,6 +60,7 @@ cdef class Conditions:
         self.m, self.n = A.shape
         self.start, self.row, self.value, self.column = A.indptr, A.indices, A.data, columns
         self.pairs, self.quadratic = self.column.shape[0], form.Q is not None
+        self.first_cone, self.cones = form.cone_columns.start, form.cone_columns.stop - form.cone_columns.start
         if self.quadratic:
             self.q_start, self.q_row, self.q_value = form.Q.indptr, form.Q.indices, form.Q.data
         self.shares = shares_for(A.data.size + 4.0 * self.n + (self.q_value.shape[0] if self.quadratic else 0))
@@ -72,7 +74,7 @@ cdef class Conditions:
             self.lowers += 1
 
     cdef int take(self, Point point) except -1:
-        if point is None or point.n != self.n or point.m != self.m or point.pairs != self.pairs:
+        if point is None or point.n != self.n or point.m != self.m or point.pairs != self.pairs + self.cones:
             raise ValueError("the point does not fit this problem")
         self.point = point
         return 0
@@ -151,6 +153,10 @@ cdef class Conditions:
                 magnitude = 1 + fabs(x[j]) + s[k]
                 if fabs(term) > t.primal * magnitude:
                     t.primal = fabs(term) / magnitude
+        for j in range(max(part.start, self.first_cone), min(part.end, self.first_cone + self.cones)):
+            k = self.pairs + j - self.first_cone
+            residual[j] -= z[k]
+            t.products += s[k] * z[k]
         for j in range(part.start, part.end):
             t.dual_ray, t.x_size = max(t.dual_ray, fabs(self.c[j] - residual[j])), max(t.x_size, fabs(x[j]))
             if self.quadratic:
@@ -191,7 +197,7 @@ cdef class Conditions:
         """(r1, r2) of the Newton system, once ds and dz are eliminated."""
         rhs = empty(self.n + self.m)
         self.take(point)
-        self.share, self.target, self.vector = share, doubles(target, self.pairs), doubles(rhs, self.n + self.m)
+        self.share, self.target, self.vector = share, doubles(target, point.pairs), doubles(rhs, self.n + self.m)
         split(write_rhs, <void*>self, self.n, shares_for(self.n + self.pairs))
         return rhs
 
@@ -217,9 +223,9 @@ cdef class Conditions:
                 out[self.column[k]] -= sign * (self.target[k] - share * z[k] * rb[k] if share else self.target[k]) / s[k]
 
     def direction(self, Point point, double share, target, solution):
-        """(dx, ds, dy, dz) from the system's solution (dx, dy)."""
+        """(dx, ds, dy, dz) from the system's solution (dx, dy), but for the cones' pairs."""
         self.take(point)
-        self.share, self.target, self.vector = share, doubles(target, self.pairs), doubles(solution, self.n + self.m)
+        self.share, self.target, self.vector = share, doubles(target, point.pairs), doubles(solution, self.n + self.m)
         self.result = direction = point.blank()
         split(write_direction, <void*>self, self.n, shares_for(self.n + self.pairs))
         self.result = None

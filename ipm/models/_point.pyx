@@ -52,6 +52,15 @@ cdef class Point:
         other.hold(None)
         return other
 
+    def window(self, Py_ssize_t start, Py_ssize_t stop):
+        """A view of some pairs, for the orthant's kernels. It has no other use."""
+        cdef Point part = Point.__new__(Point)
+        if not 0 <= start <= stop <= self.pairs:
+            raise ValueError(f"the point has no pairs from {start} to {stop}")
+        part.values, part.pairs, part.shape = self.values, stop - start, (0, 0, stop - start)
+        part.first, part.slacks, part.duals = self.first, self.slacks + start, self.duals + start
+        return part
+
     def __reduce__(self):
         return Point, (self.shape, self.values)
 

@@ -20,6 +20,25 @@ class Centrality(NamedTuple):
 class Cone(ABC):
     """A target, as `centring` and `second_order` give, means something only to the cone's model."""
 
+    #: Whether it has `outliers` and `best_weights`, which Gondzio's correctors need.
+    takes_correctors = False
+
+    def outliers(
+        self, point: Point, direction: Point, steps: Steps, low: float, high: float
+    ) -> Floats:
+        """The change that pulls the products after this step into [low, high]."""
+        raise NotImplementedError
+
+    def best_weights(
+        self, point: Point, direction: Point, corrector: Point, least: float
+    ) -> tuple[Steps, Steps]:
+        """The corrector's weights in [least, 1] that allow the longest steps, and those steps."""
+        raise NotImplementedError
+
+    def embedded(self) -> Cone:
+        """This cone with one more pair, τ and κ. Its targets are τ² times those of point / τ."""
+        raise NotImplementedError
+
     @abstractmethod
     def mu(self, point: Point) -> float:
         """The mean product."""

@@ -39,7 +39,8 @@ def lifted(form: StandardForm, x: Floats, y: Floats) -> Point | None:
     gap = np.abs(np.minimum(s, z)) @ np.minimum(np.maximum(np.abs(s), np.abs(z)), size)
     gap += np.abs(form.A @ x - form.b) @ (1 + np.abs(y))
     gap += np.abs(reduced_costs(form, x, y)[form.free]) @ (1 + np.abs(x[form.free]))
-    mu = max(WARM_ROOM * gap / count, WARM_LEAST_MU)
+    cones = ConePairs(form, x, reduced_costs(form, x, y))
+    mu = max(WARM_ROOM * (gap + cones.gap()) / max(len(s) + cones.degree, 1), WARM_LEAST_MU)
 
     # In these units a typical distance and a typical dual are of a size.
     distances, duals = np.abs(s[s <= FAR_BOUND * (1 + largest(x))]).sum(), np.abs(z).sum()
@@ -47,7 +48,37 @@ def lifted(form: StandardForm, x: Floats, y: Floats) -> Point | None:
     difference = np.maximum(s, 0.0) / unit - np.maximum(z, 0.0) * unit
     larger = (np.abs(difference) + np.hypot(difference, 2 * np.sqrt(mu))) / 2
     s = unit * np.where(difference > 0, larger, mu / larger)
-    return joined(x, s, y, mu / s)
+    x, (cone_s, cone_z) = x.copy(), cones.lifted(mu)
+    x[form.cone_columns] = cone_s
+    return joined(x, np.concatenate((s, cone_s)), y, np.concatenate((mu / s, cone_z)))
+
+
+class ConePairs:
+    """The cones' part of a point, which may lie outside them."""
+
+    def __init__(self, form: StandardForm, x: Floats, reduced_costs: Floats) -> None:
+        cuts = np.cumsum([block.size for block in form.blocks], dtype=int)
+        s, z = (np.split(each[form.cone_columns], cuts) for each in (x, reduced_costs))
+        self._parts = list(zip(form.blocks, s, z, strict=False))
+        self.degree = sum(block.degree for block in form.blocks)
+
+    def gap(self) -> float:
+        return sum(
+            float(np.abs(block.sums(s * z)).sum())
+            + float(block.distance(s, False) @ (1 + block.maxima(np.abs(z))))
+            + float(block.distance(z, True) @ (1 + block.maxima(np.abs(s))))
+            for block, s, z in self._parts
+        )
+
+    def lifted(self, mu: float) -> tuple[Floats, Floats]:
+        """Each side moves into its cone, and on until its product with the other is about μ."""
+        sides: tuple[list[Floats], list[Floats]] = [np.empty(0)], [np.empty(0)]
+        for block, *pair in self._parts:
+            for dual, centre in enumerate(block.centre()):
+                room = mu / (np.sqrt(mu) + block.maxima(np.abs(pair[1 - dual])))
+                lift = block.distance(pair[dual], bool(dual)) + room
+                sides[dual].append(pair[dual] + block.spread(lift) * centre)
+        return np.concatenate(sides[0]), np.concatenate(sides[1])
 
 
 def pairs(form: StandardForm, x: Floats, y: Floats) -> tuple[Floats, Floats, Mask]:
@@ -65,9 +96,8 @@ def reduced_costs(form: StandardForm, x: Floats, y: Floats) -> Floats:
 
 def violation(form: StandardForm, point: Point) -> float:
     """The largest absolute primal or dual residual."""
-    columns, signs, _ = form.bounds
     primal = form.A @ np.clip(point.x, form.lower, form.upper) - form.b
-    z = np.bincount(columns, signs * point.z, len(point.x))
+    z = form.column_duals(point)
     return largest(np.concatenate((primal, reduced_costs(form, point.x, point.y) - z)))
 
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from ipm.models.linear import LinearModel
 from ipm.models.model import Measures, Model
-from ipm.models.orthant import Orthant
 from ipm.models.point import Point
 from linsolve.arrays import Floats
 
@@ -22,11 +21,14 @@ class HomogeneousModel(Model):
 
     def __init__(self, plain: LinearModel) -> None:
         self.plain, self.correctors = plain, plain.correctors
-        self.cone = Orthant(coupled=True)
+        self.cone = plain.cone.embedded()
         self.shape = plain.shape._replace(pairs=plain.shape.pairs + 1)
 
     def start(self) -> Point:
         return self.plain.start()
+
+    def centred_start(self) -> Point:
+        return self.plain.centred_start()
 
     def iterate(self, point: Point) -> Point:
         return self._embedded(point, 1.0, self.plain.cone.mu(point) or 1.0)
@@ -43,7 +45,7 @@ class HomogeneousModel(Model):
     def factor(self, point: Point) -> None:
         plain, p = self.plain, self._point
         plain.factor(p)
-        along_tau = plain.direction(p, -2 * p.s * p.z, 1.0)
+        along_tau = plain.direction(p, 2 * plain.cone.centring(p, 0.0), 1.0)
         self._per_theta = Point(plain.shape, p.values + along_tau.values)
         self._gap, self._gap_change = plain.gap(p)
         self._slope = self._gap + self._gap_change(along_tau) - point.z[-1] / point.s[-1]

@@ -9,6 +9,7 @@ import numpy as np
 from ipm._sparse import product
 from ipm.constants import HARD_SOLVE, NO_BARRIER, RAY_ERROR
 from ipm.models._linear import Conditions
+from ipm.models.cone import Cone
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
 from ipm.models.point import Point, Shape
@@ -23,11 +24,14 @@ from linsolve.arrays import Floats
 class LinearModel(Model):
     """Ax = b,  Aᵀy + Σ sign·z = Qx + c,  s = sign·(x - bound),  0 <= s ⊥ z >= 0."""
 
+    cone: Cone
+
     def __init__(self, form: StandardForm, system: System) -> None:
         self.form, self.system, self.correctors = form, system, system.correctors
         # Separate steps with a Q too, where they save a fifth of the iterations.
         self.cone = Orthant(coupled=False)
         rows, columns = form.A.shape
+        self.degree: float = len(form.bounds.columns)
         self.shape = Shape(columns, rows, len(form.bounds.columns))
         self.regulariser = Regulariser()
         self._conditions = Conditions(form)
@@ -45,7 +49,7 @@ class LinearModel(Model):
         objective, unit = form.objective(cost), abs(form.objective_unit)
         gap = unit * (products + residual_gap) / (form.floors.objective + abs(objective))
         self._gap = products + residual_gap if products else NO_BARRIER * (1 + abs(cost))
-        mu = unit * products / max(self.shape.pairs, 1)
+        mu = unit * products / max(self.degree, 1)
         self._measures = Measures(objective, form.objective(dual_cost), primal, dual, gap, mu)
         return self._measures
 
@@ -56,7 +60,9 @@ class LinearModel(Model):
         hard = self.system.error > 1 or self.system.steps >= HARD_SOLVE
         fell_short = hard and now.primal_residual > now.dual_residual
         rho, delta = self.regulariser.diagonals(point, mu, fell_short)
-        self.system.factor(Diagonals(self.form.bounds.columns, point.z, point.s, rho, delta))
+        columns = self.form.bounds.columns
+        count = len(columns)
+        self.system.factor(Diagonals(columns, point.z[:count], point.s[:count], rho, delta))
         cost, dual_cost = self._costs
         self._weights = error_weights(point, self._conditions, now, self._gap, cost < dual_cost)
 
@@ -74,7 +80,8 @@ class LinearModel(Model):
         gradient, bounds = form.c + 2 * curvature, form.bounds.signs * form.bounds.values
 
         def change(direction: Point) -> float:
-            return float(gradient @ direction.x - (form.b @ direction.y + bounds @ direction.z))
+            dual = form.b @ direction.y + bounds @ direction.z[: len(bounds)]
+            return float(gradient @ direction.x - dual)
 
         return change(point) - float(curvature @ point.x), change
 

@@ -16,8 +16,13 @@ from linsolve.arrays import Floats
 class Orthant(Cone):
     """`coupled` makes the primal and dual steps equal, as all but a plain LP or QP need."""
 
+    takes_correctors = True
+
     def __init__(self, coupled: bool) -> None:
         self.coupled = coupled
+
+    def embedded(self) -> Cone:
+        return Orthant(coupled=True)
 
     def mu(self, point: Point) -> float:
         return _orthant.product_sum(point, point, 0.0, 0.0) / (point.shape.pairs or 1)
@@ -45,7 +50,6 @@ class Orthant(Cone):
     def outliers(
         self, point: Point, direction: Point, steps: Steps, low: float, high: float
     ) -> Floats:
-        """The change that pulls the products after this step into [low, high]."""
         return _orthant.pull_into_range(point, direction, steps, low, high)
 
     def boundary(self, point: Point, direction: Point) -> float:
@@ -59,7 +63,6 @@ class Orthant(Cone):
     def best_weights(
         self, point: Point, direction: Point, corrector: Point, least: float
     ) -> tuple[Steps, Steps]:
-        """The corrector's weights in [least, 1] that allow the longest steps, and those steps."""
         found = _orthant.best_weights(point, direction, corrector, least, self.coupled)
         return Steps(found[0], found[2]), Steps(found[1], found[3])
 

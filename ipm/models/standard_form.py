@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ipm.models.point import Point
 from ipm.problems import Program
 from ipm.scaling._scales import scaled_values
 from ipm.scaling.units import Floors, Units
+from kkt.blocks import Transformed
 from linsolve.arrays import Floats, Indices
 
 
@@ -50,7 +52,19 @@ class StandardForm:
         self.A = scaled_with_slacks(A, row_scale, self._x_units, self.slack_rows)
         self.Q = None if Q is None else self.scaled_square(Q)
         self.free, bounds = finite_bounds(self.lower, self.upper)
-        self.bounds = Bounds(*bounds)
+        self.bounds, self.blocks, count = Bounds(*bounds), problem._blocks, len(self.columns)
+        self.cone_columns = slice(count - problem._cone_columns, count)
+        self.free[self.cone_columns] = False
+
+    @cached_property
+    def transformed(self) -> Transformed:
+        scalings = [block.scaling for block in self.blocks]
+        return Transformed(self.A, self.cone_columns.start, scalings)
+
+    @property
+    def newton_matrix(self) -> sp.csc_array:
+        """The A of the Newton system with a diagonal Θ."""
+        return self.transformed.A if self.blocks else self.A
 
     def _drop_fixed_columns_and_free_rows(self) -> tuple[sp.csc_array, Floats, Floats]:
         """What remains of A, and the costs and row activities once the fixed columns are set."""
@@ -75,8 +89,15 @@ class StandardForm:
         self, settings: kkt.Settings, check_time: Callable[[], None]
     ) -> kkt.NewtonSystem[kkt.Diagonals]:
         """Choose a formulation and a backend for this form's Newton system."""
-        bounds = self.bounds.columns
-        return kkt.choose(self.A, self.free, settings, check_time, Q=self.Q, bound_columns=bounds)
+        return kkt.choose(
+            self.newton_matrix,
+            self.free,
+            settings,
+            check_time,
+            Q=self.Q,
+            bound_columns=self.bounds.columns,
+            row_blocks=self.transformed.row_blocks() if self.blocks else (),
+        )
 
     def gradient(self, x: Floats) -> Floats:
         return self.c if self.Q is None else self.c + product(self.Q, x)[0]
@@ -105,11 +126,18 @@ class StandardForm:
         """The problem's own x and y."""
         # An inequality's dual equals its slack's, which has the right sign at every iterate.
         duals = point.y.copy()
-        z = np.bincount(self.bounds.columns, self.bounds.signs * point.z, len(point.x))
-        duals[self.slack_rows] = z[len(self.columns) :]
+        duals[self.slack_rows] = self.column_duals(point)[len(self.columns) :]
         y = np.zeros(self.problem.A.shape[0])
         y[self.rows] = duals * self._y_units
         return self._fixed_x + self.restore_direction(point), y
+
+    def column_duals(self, point: Point) -> Floats:
+        columns, signs, _ = self.bounds
+        z = np.bincount(columns, signs * point.z[: len(signs)], point.shape.x).astype(
+            float, copy=False
+        )
+        z[self.cone_columns] = point.z[len(signs) :]
+        return z
 
     def restore_weights(self, point: Point) -> Floats:
         """y as row weights, whose signs do not follow the objective's sense."""

@@ -106,7 +106,7 @@ cdef int visit_row(Workspace w, int i) except -1:
     cdef Reach reach = row_reach(w, i)
     if remove_forcing_row(w, i, &reach) or remove_redundant_row(w, i, &reach):
         return 0
-    if row.size == 1:
+    if row.size == 1 and not w.columns[row.entries[0].index].in_cone:
         remove_singleton_row(w, i)
     elif row.size == 2 and row.lower == row.upper:
         remove_doubleton_equation(w, i)
@@ -115,7 +115,7 @@ cdef int visit_row(Workspace w, int i) except -1:
 
 cdef int visit_column(Workspace w, int j) except -1:
     cdef Line* column = &w.columns[j]
-    if not column.alive:
+    if not column.alive or column.in_cone:
         return 0
     spend(w, column.size)
     if remove_fixed_column(w, j):

@@ -18,6 +18,7 @@ cdef struct Line:  # a row or a column
     Interval counted  # the near bounds that the rows' activities hold: never tighter than the real ones
     int changes
     char alive, queued, owns_entries
+    char in_cone  # a column that must stay, free and unchanged; it counts as curved too
     char curved  # a column with entries in Q, whose slope is not just its cost
 
 
@@ -74,6 +75,8 @@ cdef class Workspace:
         load_matrix(self, problem.A.indptr, problem.A.indices, problem.A.data, sense * problem.c)
         if problem.Q is not None:
             self.curvature = load_curvature(self.columns, problem.Q, sense)
+        for j in range(self.n - problem._cone_columns, self.n):
+            self.columns[j].in_cone = self.columns[j].curved = True
         self.search_budget = SEARCH_PER_NONZERO * self.nonzeros + 100_000
 
     def __dealloc__(self):

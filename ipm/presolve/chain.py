@@ -84,14 +84,18 @@ def simplify(
         return Simplified(reduction, reduction.restore_weights(dependence.weights))
     if len(dependence.rows):
         reduction.add(IndependentRows(reduction.problem, reduction.units, dependence))
-    if step := orthonormalised(reduction.problem, reduction.units):
+    if not problem._blocks and (step := orthonormalised(reduction.problem, reduction.units)):
         reduction.add(step)
     return Simplified(reduction)
 
 
 def fold(reduction: Reduction, check_time: Callable[[], None]) -> bool:
     problem = reduction.problem
-    if problem.A.nnz >= SMALL and (step := folded(problem, reduction.units, check_time)):
+    if (
+        problem.A.nnz >= SMALL
+        and not problem._blocks
+        and (step := folded(problem, reduction.units, check_time))
+    ):
         reduction.add(step)
         return True
     return False

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipm import constants
+from ipm.compressed import trusted
 from ipm.problems import Program
 from ipm.scaling._scales import Scales, size_range
 from linsolve.arrays import Floats, largest
@@ -76,6 +77,8 @@ def find_units(problem: Program, method: str = "auto") -> Units:
     rows, columns = problem.A.shape
     if method == "none":
         return Units(np.ones(rows), np.ones(columns), 1.0)
+    if problem._blocks:
+        return cone_units(problem, method)
     scales = Scales(problem, np.zeros(columns) if problem.Q is None else problem.Q.diagonal())
 
     def by(name: str) -> Units:
@@ -89,6 +92,26 @@ def find_units(problem: Program, method: str = "auto") -> Units:
     by_norms, handicap = by("norm"), scales.evenness() / constants.CLEARLY_EVENER
     by_least_squares = by("least-squares")
     return by_norms if handicap > scales.evenness() else by_least_squares
+
+
+def cone_units(problem: Program, method: str) -> Units:
+    """A cone's columns must share one unit, so they are scaled as a single column."""
+    A, first = problem.A, len(problem.c) - problem._cone_columns
+    sizes = np.concatenate([np.ones(first, np.int32), *(each.sizes for each in problem._blocks)])
+    heads, count = sizes.cumsum() - sizes, len(sizes)
+    indptr = np.append(A.indptr[heads], A.indptr[-1])
+    # The mean square of a cone's columns becomes 1, and not their sum.
+    weights = sizes.repeat(indptr[1:] - indptr[:-1]) ** -0.5
+    merged = problem._replace(
+        A=trusted(A.data * weights, A.indices, indptr, (A.shape[0], count)),
+        c=np.maximum.reduceat(np.abs(problem.c), heads),
+        lower=problem.lower[:count],
+        upper=problem.upper[:count],
+        Q=None if problem.Q is None else problem.Q[:count, :count],
+        _blocks=(),
+    )
+    units = find_units(merged, method)
+    return units._replace(columns=units.columns.repeat(sizes))
 
 
 def capped(units: Units, problem: Program) -> Units:

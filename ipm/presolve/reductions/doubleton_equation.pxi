@@ -16,6 +16,8 @@ cdef int remove_doubleton_equation(Workspace w, int i) except -1:
         gone, kept = kept, gone
         if w.columns[gone.index].curved or term_size(w, gone) < DOUBLETON_PIVOT * term_size(w, kept):
             return 0
+    if w.columns[kept.index].in_cone and not (isinf(w.columns[gone.index].lower) and isinf(w.columns[gone.index].upper)):
+        return 0
     if not stays_sparse(w, gone.index, gone.twin):
         return 0
     cdef double rhs = row.lower
