@@ -7,15 +7,17 @@ import re
 from ipm.formats.messages import FileError, line_at, quote
 
 MPS, CPLEX_LP, SDPA = "MPS", "CPLEX LP", "SDPA"
-MATLAB, NL = "MATLAB", "AMPL .nl"
+MATLAB, NL, CBF = "MATLAB", "AMPL .nl", "CBF"
 
 EXTENSIONS = {".mps": MPS, ".qps": MPS, ".lp": CPLEX_LP, ".dat-s": SDPA, ".mat": MATLAB, ".nl": NL}
+EXTENSIONS[".cbf"] = CBF
 COMPRESSED_EXTENSION = re.compile(r"\.(gz|bz2|xz)$")
 MATLAB_HEADER = re.compile(rb"MATLAB \d\.\d MAT-file")
 BINARY_NL_HEADER = re.compile(rb"b\d[^\n]*\n +\d+ +\d+ +\d+\s")
 
 #: The first line that is neither blank nor a comment in MPS and SDPA.
 FIRST_LINE = re.compile(rb"^[ \t]*+([^*\s].*)", re.MULTILINE)
+CBF_OPENING = re.compile(rb"(?:\s*+#.*+)*+\s*+VER\s", re.IGNORECASE)
 OPENINGS = {
     MPS: rb"(NAME|ROWS|OBJSENSE?|OBJNAME)\b",
     CPLEX_LP: rb"\\|(min|max)(imi[sz]e|imum)?\b",
@@ -44,6 +46,8 @@ def detect(path: str, text: bytes) -> str:
         raise FileError(None, "the file is empty, or holds only comments")
     if named := named_format(path):
         return named
+    if CBF_OPENING.match(text):
+        return CBF
     for file_format, opening in OPENINGS.items():
         if re.match(opening, first[1], re.IGNORECASE):
             return file_format

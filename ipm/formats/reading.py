@@ -8,8 +8,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from ipm.errors import InputError, InputWarning
+from ipm.formats.cbf import read_cbf
 from ipm.formats.decoding import decode
-from ipm.formats.detection import CPLEX_LP, MPS, NL, SDPA, detect, is_binary_nl, is_matlab
+from ipm.formats.detection import CBF, CPLEX_LP, MPS, NL, SDPA, detect, is_binary_nl, is_matlab
 from ipm.formats.loading import load
 from ipm.formats.lp import read_lp
 from ipm.formats.matlab import read_matlab
@@ -18,19 +19,21 @@ from ipm.formats.mps import read_mps
 from ipm.formats.nl import read_nl
 from ipm.formats.sdpa import read_sdpa
 from ipm.problems import Program
+from ipm.problems.conic import ConicProgram
 from ipm.problems.sdp import SDP
 from ipm.terminal import printable
 
-READERS: dict[str, Callable[[bytes, list[Note]], Program | SDP]] = {
+READERS: dict[str, Callable[[bytes, list[Note]], Program | SDP | ConicProgram]] = {
     MPS: read_mps,
     CPLEX_LP: read_lp,
     SDPA: read_sdpa,
+    CBF: read_cbf,
 }
 Content = TypeVar("Content")
 
 
-def read(path: str | os.PathLike[str]) -> Program | SDP:
-    """Read an LP, QP or SDP from an MPS, QPS, LP, .nl, .mat or SDPA file, plain or compressed.
+def read(path: str | os.PathLike[str]) -> Program | SDP | ConicProgram:
+    """Read a problem from an MPS, QPS, LP, .nl, .mat, SDPA or CBF file, plain or compressed.
 
     A file that is missing or malformed raises an `InputError` with its name, line and cause.
     What is read by a convention that the author may not have meant gives an `InputWarning`.
@@ -38,7 +41,7 @@ def read(path: str | os.PathLike[str]) -> Program | SDP:
     return parsed(path, _problem, decoded=False)
 
 
-def _problem(name: str, data: bytes, notes: list[Note]) -> Program | SDP:
+def _problem(name: str, data: bytes, notes: list[Note]) -> Program | SDP | ConicProgram:
     if is_matlab(name, data):
         return read_matlab(data, notes)
     if is_binary_nl(data):
