@@ -9,12 +9,17 @@ import numpy as np
 
 from ipm._sparse import product, transposed_product
 from ipm.checks.rays import FLAT, Violations, first_proof, is_proof
+from ipm.compressed import trusted
 from ipm.cones import Block
 from ipm.constants import LEAST_ERROR
 from ipm.problems.conic import ConicProgram
 from ipm.result import Residuals
+from ipm.scaling._scales import scaled_values
 from ipm.scaling.units import Units
 from linsolve.arrays import Floats, Indices, largest
+
+#: Steps of least squares on a certificate that nearly holds.
+POLISH_STEPS = 100
 
 
 class ConicAnswer(NamedTuple):
@@ -61,7 +66,27 @@ class ConicCheck:
 
     def infeasibility_proof(self, weights: Floats, tolerance: float) -> Floats | None:
         """y in the dual cones, with Aᵀy = 0 and bᵀy < 0. Noise is removed by whole cones."""
-        A, y = self._problem.A, self._into_duals(weights)
+        y = self._into_duals(weights)
+        proof = self._certificate(y, tolerance)
+        return (
+            self._certificate(self._into_duals(self._polished(y)), tolerance)
+            if proof is None
+            else proof
+        )
+
+    def _polished(self, y: Floats) -> Floats:
+        """The least relative change toward Aᵀy = 0. The iterates leave more than rounding there."""
+        from scipy.sparse.linalg import lsqr  # slow to import
+
+        A, sizes = self._problem.A, self._by_cones(np.abs(y))
+        terms = transposed_product(A, sizes)[1]
+        terms[terms == 0] = 1.0
+        shares = trusted(scaled_values(A, sizes, 1 / terms), A.indices, A.indptr, A.shape).T
+        change = lsqr(shares, (A.T @ y) / terms, atol=1e-6, btol=1e-6, iter_lim=POLISH_STEPS)[0]
+        return np.asarray(y - sizes * change)
+
+    def _certificate(self, y: Floats, tolerance: float) -> Floats | None:
+        A = self._problem.A
 
         def cleaned(sizes: Floats) -> Floats:
             kept = np.where(sizes > 0, y, 0.0)
