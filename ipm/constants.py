@@ -172,3 +172,17 @@ LANCZOS_ORDER, LANCZOS_ERROR = 80, 5e-3
 FULL_SCHUR = 0.5
 #: Measured memory: copies of the blocks, and bytes for each entry of the Schur complement.
 SDP_COPIES, SCHUR_ENTRY_BYTES = 24, 48
+
+# Forms of a conic program
+
+#: The dual or a decomposition must bring the Newton system's rows, or the cost, to this share.
+#: Both are estimates, and the errors of another form have to be carried back.
+REFORMULATION_SHARE = 0.7
+#: A smaller or denser semidefinite cone is not worth the search for its cliques.
+CHORDAL_ORDER, CHORDAL_DENSITY = 50, 0.3
+#: An iteration's time for a semidefinite block in flops: for the calls, and per order² and order³.
+BLOCK_FLOPS = 3e6, 5e3, 30.0
+#: The time to form an entry of the Schur complement and to pass it on, in flops.
+SCHUR_ENTRY_FLOPS = 500.0
+#: Relative to its norm, a matrix is shifted by this for completion, which outweighs rounding.
+COMPLETION_SHIFT = 1e-13
