@@ -19,6 +19,7 @@ from ipm.formats import atomic, strict_json
 from ipm.formats.solution import check_solution_path, write_solution
 from ipm.options import Options
 from ipm.problems import Program
+from ipm.problems.conic import ConicProgram
 from ipm.result import Result, Status
 from ipm.terminal import printable, tell
 from ipm.vertex import report
@@ -29,7 +30,7 @@ FORMAT, VERSION = "ipmkit-result", 1
 #: The flags that need an optimal basis.
 VERTEX_FLAGS = "sensitivity", "write_sensitivity", "write_basis"
 #: The flags that need the rows and columns of an LP or QP.
-PROGRAM_FLAGS = *VERTEX_FLAGS, "explain", "start"
+PROGRAM_FLAGS = *VERTEX_FLAGS, "explain"
 
 
 @dataclass
@@ -79,8 +80,10 @@ def run(arguments: Namespace) -> int:
     options = Options(verbose=True).replace(**stated_options(arguments))
     _check_outputs(arguments)
     problem = ipm.read(arguments.file)
-    if isinstance(problem, ipm.SDP) and (idle := _given(arguments, *PROGRAM_FLAGS)):
+    if isinstance(problem, ipm.SDP) and (idle := _given(arguments, *PROGRAM_FLAGS, "start")):
         raise InputError(f"{arguments.file} holds an SDP, which does not support {idle}")
+    if isinstance(problem, ConicProgram) and (idle := _given(arguments, *PROGRAM_FLAGS)):
+        raise InputError(f"{arguments.file} holds a conic program, which does not support {idle}")
     if flags := _given(arguments, *VERTEX_FLAGS):
         linear(problem, flags)
         options = options.replace(crossover=True)

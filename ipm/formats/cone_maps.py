@@ -83,14 +83,6 @@ def lower_triangle(order: int) -> ConeMap:
     return scaled(Semidefinite(order))._replace(row=triangle_place(*np.triu_indices(order)))
 
 
-def square(order: int) -> ConeMap:
-    """All the entries of a matrix whose symmetric part is ⪰ 0."""
-    each = np.arange(order**2)
-    i, j = np.divmod(each, order)
-    value = np.where(i == j, 1, sqrt(0.5))
-    return ConeMap(order**2, [Semidefinite(order)], triangle_place(i, j), each, value)
-
-
 def conic_rows(F: Any, g: Any, maps: Sequence[ConeMap], uses: Any) -> tuple[Any, Any, list[Cone]]:
     """A, b and the cones, where the parts of Fx + g are in `maps[k]` for each k of `uses`.
 

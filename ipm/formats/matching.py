@@ -11,17 +11,16 @@ from ipm.errors import InputError
 from ipm.formats.messages import FileError, Note, quote
 from ipm.problems import Program
 from ipm.problems.basis import BASIC, LOWER, UPPER, ZERO, Basis
+from ipm.problems.conic import ConicProgram
 from linsolve.arrays import Floats
 
 
 class Matcher:
     """A kind is "row" or "column"."""
 
-    def __init__(self, problem: Program) -> None:
-        if not isinstance(problem, Program):
+    def __init__(self, problem: Program | ConicProgram) -> None:
+        if not isinstance(problem, Program | ConicProgram):
             raise InputError(f"bases and starts are for an LP or QP, not {type(problem).__name__}")
-        if not isinstance(problem, Program):
-            raise InputError(f"problem must be an LP or a QP, not {type(problem).__name__}")
         self._problem = problem
         rows, columns = problem.A.shape
         self._indices = {
@@ -57,6 +56,8 @@ class Matcher:
 
     def basis(self) -> Basis:
         problem = self._problem
+        if not isinstance(problem, Program):
+            raise FileError(None, "this is a basis, and a conic program has none")
         return Basis(
             _on_finite_bounds(self.states["row"], problem.row_lower, problem.row_upper),
             _on_finite_bounds(self.states["column"], problem.lower, problem.upper),

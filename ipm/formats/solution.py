@@ -12,6 +12,7 @@ from typing import IO, NamedTuple
 from ipm.errors import InputError
 from ipm.formats import atomic, block_solution, cells, strict_json
 from ipm.problems import SDP, Program
+from ipm.problems.conic import ConicProgram
 from ipm.result import Result, Status
 
 FORMAT = "ipmkit-solution"
@@ -19,11 +20,14 @@ VERSION = 1
 
 
 class Entry(NamedTuple):
-    """One column (x and its reduced cost) or one row (its activity and dual)."""
+    """One column (x and its reduced cost) or one row (its activity and dual).
+
+    In a conic program a row's value is its entry of b - Ax, and a column has no dual.
+    """
 
     name: str
     value: float
-    dual: float
+    dual: float | None
     ray: float | None
     basis: str | None
 
@@ -34,7 +38,9 @@ def check_solution_path(path: str | os.PathLike[str]) -> None:
     atomic.check_writable(path)
 
 
-def write_solution(problem: Program | SDP, result: Result, path: str | os.PathLike[str]) -> None:
+def write_solution(
+    problem: Program | SDP | ConicProgram, result: Result, path: str | os.PathLike[str]
+) -> None:
     """Write the format that the extension names."""
     as_json = _is_json(path)
     with atomic.replacing(path) as file:
@@ -46,20 +52,24 @@ def write_solution(problem: Program | SDP, result: Result, path: str | os.PathLi
             _write_csv(problem, result, file)
 
 
-def _entries(problem: Program, result: Result) -> dict[str, Iterator[Entry]]:
+def _entries(problem: Program | ConicProgram, result: Result) -> dict[str, Iterator[Entry]]:
     # An infeasibility certificate has an entry for each row; an unbounded ray, for each column.
     ray_kind = "row" if result.status == Status.INFEASIBLE else "column"
     basis = result.basis
+    activity = problem.A @ result.x
+    z, rows = (
+        (None, problem.b - activity) if isinstance(problem, ConicProgram) else (result.z, activity)
+    )
     parts = {
-        "column": (problem.column_name, result.x, result.z, basis.columns if basis else None),
-        "row": (problem.row_name, problem.A @ result.x, result.y, basis.rows if basis else None),
+        "column": (problem.column_name, result.x, z, basis.columns if basis else None),
+        "row": (problem.row_name, rows, result.y, basis.rows if basis else None),
     }
     return {
         kind: map(
             Entry,
             map(name, range(len(values))),
             values.tolist(),
-            duals.tolist(),
+            repeat(None) if duals is None else duals.tolist(),
             result.ray.tolist() if result.ray is not None and kind == ray_kind else repeat(None),
             repeat(None) if states is None else states.tolist(),
         )
@@ -67,7 +77,7 @@ def _entries(problem: Program, result: Result) -> dict[str, Iterator[Entry]]:
     }
 
 
-def _write_csv(problem: Program, result: Result, file: IO[str]) -> None:
+def _write_csv(problem: Program | ConicProgram, result: Result, file: IO[str]) -> None:
     # The facts about the whole solution are rows too, so that the file is one plain table.
     table = csv.writer(file, lineterminator="\n")
     head = (
@@ -82,7 +92,7 @@ def _write_csv(problem: Program, result: Result, file: IO[str]) -> None:
         table.writerows((kind, cells.escape(name), *rest[:end]) for name, *rest in entries)
 
 
-def _write_json(problem: Program | SDP, result: Result, file: IO[str]) -> None:
+def _write_json(problem: Program | SDP | ConicProgram, result: Result, file: IO[str]) -> None:
     blocks = isinstance(problem, SDP)
     head = {
         "format": block_solution.FORMAT if blocks else FORMAT,
@@ -99,7 +109,7 @@ def _write_json(problem: Program | SDP, result: Result, file: IO[str]) -> None:
     file.write("\n}\n")
 
 
-def _write_json_members(problem: Program, result: Result, file: IO[str]) -> None:
+def _write_json_members(problem: Program | ConicProgram, result: Result, file: IO[str]) -> None:
     # One entry a line: it can be searched, and a large solution is never held as one string.
     for kind, entries in _entries(problem, result).items():
         file.write(f',\n  "{kind}s": [')

@@ -22,6 +22,7 @@ from ipm.formats.reading import parsed
 from ipm.formats.solution import FORMAT, VERSION
 from ipm.problems import Program
 from ipm.problems.basis import STATES, Basis
+from ipm.problems.conic import ConicProgram
 from linsolve.arrays import Floats
 
 #: A line's number where it is known, "row" or "column", and the fields.
@@ -42,7 +43,9 @@ def read_basis(problem: Program, path: str | os.PathLike[str]) -> Basis:
     return parsed(path, lambda _, text, notes: parse_basis(problem, text.decode(), notes))
 
 
-def read_start(problem: Program, path: str | os.PathLike[str]) -> Basis | SavedSolution:
+def read_start(
+    problem: Program | ConicProgram, path: str | os.PathLike[str]
+) -> Basis | SavedSolution:
     """Read a basis file or a saved solution, matched by name, as a `start` for `ipm.solve`."""
 
     def parse(_: str, data: bytes, notes: list[Note]) -> Basis | SavedSolution:
@@ -51,14 +54,20 @@ def read_start(problem: Program, path: str | os.PathLike[str]) -> Basis | SavedS
             return _solution(problem, _json_records(text), notes)
         if header := _CSV_HEADER.search(text):
             return _solution(problem, _csv_records(text, header), notes)
+        if isinstance(problem, ConicProgram):
+            raise FileError(None, "a conic program starts from a solution file, and this is none")
         return parse_basis(problem, text, notes)
 
     return parsed(path, parse)
 
 
-def _solution(problem: Program, records: Iterable[Record], notes: list[Note]) -> SavedSolution:
+def _solution(
+    problem: Program | ConicProgram, records: Iterable[Record], notes: list[Note]
+) -> SavedSolution:
     matcher, has_basis = Matcher(problem), False
-    x, y = np.clip(0.0, problem.lower, problem.upper), np.zeros(problem.A.shape[0])
+    y, x = map(np.zeros, problem.A.shape)
+    if isinstance(problem, Program):
+        x = x.clip(problem.lower, problem.upper)
     for line, kind, fields in records:
         name, state = fields.get("name"), fields.get("basis")
         if not isinstance(name, str):
@@ -78,7 +87,7 @@ def _solution(problem: Program, records: Iterable[Record], notes: list[Note]) ->
             continue
         if isfinite(number):  # a solve that ended without an answer may have left none
             vector[index] = number
-        if state:
+        if state and isinstance(problem, Program):
             matcher.states[kind][index], has_basis = state, True
     matcher.finish(notes)
     return SavedSolution(x, y, matcher.basis() if has_basis else None)

@@ -13,16 +13,18 @@ from typing import IO, Any, NamedTuple
 
 from ipm.errors import InputError
 from ipm.formats import atomic
-from ipm.formats.detection import CPLEX_LP, EXTENSIONS, MPS, SDPA, named_format
+from ipm.formats.cbf import cbf_text
+from ipm.formats.detection import CBF, CPLEX_LP, EXTENSIONS, MPS, SDPA, named_format
 from ipm.formats.lp import lp_text
 from ipm.formats.mps import mps_text
 from ipm.formats.sdpa import sdpa_text
-from ipm.problems import LP, QP, Program
+from ipm.problems import LP, QP, Program, validation
+from ipm.problems.conic import ConicProgram
 from ipm.problems.sdp import SDP
 
 
 class Writer(NamedTuple):
-    holds: type
+    holds: type | tuple[type, ...]
     holds_in_words: str
     #: The file's text, in pieces. Raises InputError for what the format cannot state.
     text: Callable[[Any], Iterable[str]]
@@ -32,6 +34,7 @@ WRITERS = {
     MPS: Writer(Program, "an LP or QP", mps_text),
     CPLEX_LP: Writer(Program, "an LP or QP", lp_text),
     SDPA: Writer(SDP, "an SDP", sdpa_text),
+    CBF: Writer((ConicProgram, Program), "a conic program or an LP", cbf_text),
 }
 COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
     # With no name or time in its header, the same problem gives the same bytes.
@@ -41,8 +44,8 @@ COMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {
 }
 
 
-def write(problem: Program | SDP, path: str | os.PathLike[str]) -> None:
-    """Write a problem in the format that the extension names: `.mps`, `.qps`, `.lp` or `.dat-s`.
+def write(problem: Program | SDP | ConicProgram, path: str | os.PathLike[str]) -> None:
+    """Write a problem as the extension says: `.mps`, `.qps`, `.lp`, `.dat-s` or `.cbf`.
 
     A further `.gz`, `.bz2` or `.xz` compresses it. An existing file is replaced only once the new
     one is whole. A problem that the format cannot hold raises an `InputError`.
@@ -90,8 +93,12 @@ def _extensions(formats: Iterable[str]) -> str:
     return " or ".join(extension for extension, name in EXTENSIONS.items() if name in wanted)
 
 
-def _valid(problem: Program) -> Program:
+def _valid(problem: Program | ConicProgram) -> Program | ConicProgram:
     """A copy that is checked again, since the attributes may have been changed."""
+    if isinstance(problem, ConicProgram):
+        marks = problem.integer
+        integer = None if marks is None else validation.mask("integer", marks, len(problem.c))
+        return problem._checked()._replace(integer=integer)
     own = LP(
         problem.c,
         problem.A,

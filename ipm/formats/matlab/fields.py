@@ -1,4 +1,4 @@
-"""What the variables of a .mat file mean as a linear program."""
+"""What the variables of a .mat file mean as a linear or conic program."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from ipm.errors import InputError
+from ipm.formats.matlab import sedumi
 from ipm.formats.messages import FileError, Note, quote
 from ipm.problems import LP, validation
+from ipm.problems.conic import ConicProgram
 from ipm.terminal import printable
 from linsolve.arrays import Floats
 
@@ -82,7 +84,7 @@ class Field(NamedTuple):
         return self.value
 
 
-def linear_program(variables: dict[str, Any], notes: list[Note]) -> LP:
+def stated_problem(variables: dict[str, Any], notes: list[Note]) -> LP | ConicProgram:
     try:
         fields, outside = _problem_fields(Field("", "", variables).members())
         parts = _parts(fields)
@@ -143,7 +145,7 @@ def _parts(fields: list[Field]) -> dict[str, Field]:
     return parts
 
 
-def _assembled(named: dict[str, Field], notes: list[Note]) -> LP:
+def _assembled(named: dict[str, Field], notes: list[Note]) -> LP | ConicProgram:
     linprog = any(field.is_among(LINPROG) for field in named.values())
     parts = {part: field for part, field in named.items() if not field.is_empty()}
     cost = named["cost"]
@@ -173,12 +175,18 @@ def _assembled(named: dict[str, Field], notes: list[Note]) -> LP:
     lower, upper = bound("lower", -inf if linprog else 0, -inf), bound("upper", inf, inf)
     if linprog and "lower" not in named and cost.name != "f":
         notes.append(Note(None, "there is no lb, so the columns are free, as in MATLAB's linprog"))
-    if "cones" in parts:
-        if linprog or "lower" in parts:
-            raise InputError(f"{parts['cones'].label} can be used only with A, b and c")
-        lower[: _free_columns(parts["cones"], size)] = -inf
+    offset = _scalar(parts["offset"]) if "offset" in parts else 0
+    if cones := parts.get("cones"):
+        stated = _cone_fields(cones)
+        conic = not stated.keys() <= {"f", "l"}
+        if linprog or "lower" in parts or (conic and "upper" in parts):
+            raise InputError(f"{cones.label} can be used only with A, b and c")
+        if conic:
+            sizes = sedumi.cone_sizes(cones.label, stated, size)
+            b = validation.vector(parts["b"].label, b)
+            return sedumi.conic_program(c, A, b, sizes, offset)
+        lower[: _free_columns(cones.label, stated, size)] = -inf
     b_lower = np.full(len(b), -inf) if linprog else _row_bound(parts, "b", b, -inf)
-    offset = parts.get("offset")
     return LP(
         c,
         sp.vstack([A, Aeq], format="csc"),
@@ -186,7 +194,7 @@ def _assembled(named: dict[str, Field], notes: list[Note]) -> LP:
         np.append(_row_bound(parts, "b", b, inf), _row_bound(parts, "beq", beq, inf)),
         lower,
         upper,
-        offset=0 if offset is None else _scalar(offset),
+        offset=offset,
     )
 
 
@@ -213,23 +221,27 @@ def _row_bound(parts: dict[str, Field], part: str, rhs: Floats, absent: float) -
     return validation.bound(parts[part].label, rhs, len(rhs), absent) if len(rhs) else rhs
 
 
-def _free_columns(cones: Field, size: int) -> int:
-    """SeDuMi's K describes an LP if it has only K.f free columns and then K.l nonnegative ones."""
+def _cone_fields(cones: Field) -> dict[str, Floats]:
+    """The fields of SeDuMi's K that are not zero."""
     if not isinstance(cones.value, dict):
         raise InputError(f"{cones.label} must be a struct of cones")
-    counts = {"f": 0.0, "l": 0.0}
+    stated = {}
     for field in cones.members():
-        if not field.is_zero():
-            if field.name not in counts:
-                raise InputError(
-                    f"{field.label} states cones, which cannot be read from a .mat file; "
-                    "write an SDP as SDPA"
-                )
-            counts[field.name] = _scalar(field)
-    free, nonnegative = counts.values()
+        if field.is_zero():
+            continue
+        if field.name not in sedumi.LEAST_SIZES:
+            known = ", ".join(sedumi.LEAST_SIZES)
+            raise InputError(f"{field.label} is not supported; {cones.label} may have {known}")
+        stated[field.name] = np.array([_scalar(field)]) if field.is_among("f l") else _flat(field)
+    return stated
+
+
+def _free_columns(label: str, stated: dict[str, Floats], size: int) -> int:
+    """SeDuMi's K describes an LP if it has only K.f free columns and then K.l nonnegative ones."""
+    free, nonnegative = (np.sum(stated.get(name, 0.0)) for name in "fl")
     if free + nonnegative != size or free % 1 or min(free, nonnegative) < 0:
         raise InputError(
-            f"{cones.label} has {free:g} free and {nonnegative:g} nonnegative columns, "
+            f"{label} has {free:g} free and {nonnegative:g} nonnegative columns, "
             f"but there are {size}"
         )
     return int(free)

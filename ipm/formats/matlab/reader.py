@@ -1,4 +1,4 @@
-"""From the bytes of a .mat file to its variables, and so to an LP."""
+"""From the bytes of a .mat file to its variables, and so to a problem."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ipm.formats.matlab.fields import linear_program
+from ipm.formats.matlab.fields import stated_problem
 from ipm.formats.messages import FileError, Note, quote
 from ipm.problems import LP
+from ipm.problems.conic import ConicProgram
 
 OTHER_KINDS = {
     b"MATLAB 7.3": "MATLAB's version 7.3 files, which are HDF5,",
@@ -22,7 +23,7 @@ OTHER_KINDS = {
 SCRIPT = Path(__file__).with_name("_unpack.py")
 
 
-def read_matlab(data: bytes, notes: list[Note]) -> LP:
+def read_matlab(data: bytes, notes: list[Note]) -> LP | ConicProgram:
     if not data:
         raise FileError(None, "the file is empty")
     for opening, kind in OTHER_KINDS.items():
@@ -37,7 +38,7 @@ def read_matlab(data: bytes, notes: list[Note]) -> LP:
     if isinstance(content, str):
         raise FileError(None, f"the .mat file is damaged or cut short: {quote(content)}")
     notes += [Note(None, f"SciPy's reader warns: {quote(remark)}") for remark in remarks]
-    return linear_program(content, notes)
+    return stated_problem(content, notes)
 
 
 def _unpacked(data: bytes) -> tuple[dict[str, Any] | str, list[str]]:

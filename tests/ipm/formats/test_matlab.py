@@ -118,7 +118,7 @@ def test_a_binary_file_has_no_limit_on_lines(read_variables):
         ({"p": LINPROG | {"intcon": 1}}, "p.intcon states integer columns"),
         (STANDARD | {"sense": "<<"}, "sense states senses for the rows"),
         (STANDARD | {"rl": [0, 0]}, "rl states bounds on the rows"),
-        (STANDARD | {"K": {"q": 3}}, "K.q states cones"),
+        (STANDARD | {"K": {"xcomplex": 3}}, "K.xcomplex is not supported"),
         (STANDARD | {"K": {"l": 2}}, "0 free and 2 nonnegative columns, but there are 3"),
     ],
 )
