@@ -16,7 +16,20 @@ from linsolve._kernels cimport doubles
 cdef inline double tail_dot(const double* u, const double* v, Py_ssize_t n) noexcept nogil:
     cdef double total = 0
     cdef Py_ssize_t k
+    if n > 16:
+        return pairwise_dot(u + 1, v + 1, n - 1)
     for k in range(1, n):
+        total += u[k] * v[k]
+    return total
+
+
+cdef double pairwise_dot(const double* u, const double* v, Py_ssize_t n) noexcept nogil:
+    """Near the boundary a long sum's rounding would be as large as the determinant."""
+    cdef double total = 0
+    cdef Py_ssize_t k
+    if n > 16:
+        return pairwise_dot(u, v, n // 2) + pairwise_dot(u + n // 2, v + n // 2, n - n // 2)
+    for k in range(n):
         total += u[k] * v[k]
     return total
 

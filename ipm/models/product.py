@@ -29,9 +29,9 @@ class Product(Cone):
         ends = list(accumulate((block.size for block in blocks), initial=linear))
         self.parts = list(zip(blocks, (slice(*each) for each in pairwise(ends)), strict=True))
         self._windows = [(0, linear)] * (linear > 0) + [(ends[-1], ends[-1] + 1)] * has_tau
-        self._unsymmetric = [(block, part) for block, part in self.parts if not block.symmetric]
+        self._last: tuple[Floats, list[Floats]] | None = None
         self._linear, self._has_tau = linear, has_tau
-        self._coupled = coupled or has_tau or bool(self._unsymmetric)
+        self._coupled = coupled or has_tau or not all(block.symmetric for block in blocks)
         self.degree = linear + has_tau + sum(block.degree for block in blocks)
 
     def embedded(self) -> Cone:
@@ -46,8 +46,7 @@ class Product(Cone):
     def ratios(self, point: Point) -> Floats:
         s, z = point.s, point.z
         products = [s[start:stop] * z[start:stop] for start, stop in self._windows]
-        products += [block.products(s[part], z[part]) for block, part in self.parts]
-        return np.concatenate(products) / self.mu(point)
+        return np.concatenate(products + self._products(point)) / self.mu(point)
 
     def centrality(self, point: Point) -> Centrality:
         ratios, mu, n = self.ratios(point), self.mu(point), self.degree
@@ -109,19 +108,25 @@ class Product(Cone):
         reach = self._reach(point, direction, 1 / most)
         share = least + (most - least) * min(*reach, 1.0)
         steps = Steps(min(share * reach.primal, 1.0), min(share * reach.dual, 1.0))
-        for _ in range(constants.SAFE_HALVINGS * bool(self._unsymmetric)):
-            if self._is_near_path(point, direction, steps):
+        for _ in range(constants.SAFE_HALVINGS):
+            if self._is_near_path(point.moved(direction, steps)):
                 break
-            steps = Steps(*[constants.CONE_BACKTRACK * steps.primal] * 2)
+            steps = Steps(*(constants.CONE_BACKTRACK * step for step in steps))
         return steps
 
-    def _is_near_path(self, point: Point, direction: Point, steps: Steps) -> bool:
-        moved = point.moved(direction, steps)
-        least = constants.CONE_NEIGHBOURHOOD * self.mu(moved)
-        return all(
-            block.products(moved.s[part], moved.z[part]).min() > least
-            for block, part in self._unsymmetric
-        )
+    def _is_near_path(self, point: Point) -> bool:
+        """A self-scaled cone need only hold the point, which rounding can spoil."""
+        least = constants.CONE_NEIGHBOURHOOD * self.mu(point)
+        self._last = point.values, self._products(point)
+        pairs = zip(self.parts, self._last[1], strict=True)
+        return all(own.min() > (0 if block.symmetric else least) for (block, _), own in pairs)
+
+    def _products(self, point: Point) -> list[Floats]:
+        """The next iterate is the last point that was tried, so its products are kept."""
+        if self._last and np.array_equal(self._last[0], point.values):
+            return self._last[1]
+        s, z = point.s, point.z
+        return [block.products(s[part], z[part]) for block, part in self.parts]
 
     def _reach(self, point: Point, direction: Point, limit: float) -> Steps:
         primal = dual = limit
