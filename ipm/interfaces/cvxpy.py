@@ -8,20 +8,23 @@ from typing import Any, NamedTuple
 
 import cvxpy.settings as keys
 import numpy as np
-from cvxpy.constraints import SOC, NonNeg, SvecPSD, Zero
+import scipy.sparse as sp
+from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, SvecPSD, Zero
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 from cvxpy.utilities.psd_utils import TriangleKind
 
-from ipm.driver.outcome import Outcome as Ending
+from ipm import cones
+from ipm.driver.conic import ConicVerifier
+from ipm.driver.outcome import Outcome
 from ipm.driver.solve import Solver, merged, solve
-from ipm.interfaces.cones import Cone, Kind
-from ipm.interfaces.conic import Outcome, solve_conic
 from ipm.options import Options
-from ipm.problems import LP, QP, SDP, Program
+from ipm.problems import LP, QP, Program
+from ipm.problems.conic import ConicProgram
 from ipm.result import Iteration, Result, Status
+from linsolve.arrays import Floats
 
 __all__ = ["IPM"]
 
@@ -34,7 +37,7 @@ STATUSES = {
     Status.INTERRUPTED: keys.USER_LIMIT,
 }
 
-#: With norms or squares, aim this factor below the tolerance, for at most this many more steps.
+#: With cones, aim this factor below the tolerance, for at most this many more steps.
 SHARPER, FURTHER_STEPS = 100, 3
 
 
@@ -48,7 +51,9 @@ class Kept(NamedTuple):
 class IPM(ConicSolver):
     """Takes the options of `ipm.solve`. Those given to `problem.solve` override them."""
 
-    SUPPORTED_CONSTRAINTS: list[Any] = [Zero, NonNeg, SOC, SvecPSD]  # noqa: RUF012
+    # CVXPY itself splits a power cone of more entries into those of three.
+    SUPPORTED_CONSTRAINTS: list[Any] = [Zero, NonNeg, SOC, SvecPSD, ExpCone, PowCone3D]  # noqa: RUF012
+    EXP_CONE_ORDER: Any = (0, 1, 2)
     BOUNDED_VARIABLES = True
     PSD_TRIANGLE_KIND: Any = TriangleKind.UPPER
     PSD_SQRT2_SCALING: Any = True
@@ -93,19 +98,18 @@ class IPM(ConicSolver):
         began = perf_counter()
         keywords = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
         options = self.options.replace(**keywords, verbose=bool(verbose) or self.options.verbose)
-        dims = data[self.DIMS]
-        if dims.soc or dims.psd:
-            result, x, z = solve_with_cones(data, options)
+        cache = {} if solver_cache is None else solver_cache
+        kept = cache.get(self.name()) or Kept(Solver(), None)
+        start, dims, rows = kept.start if warm_start else None, data[self.DIMS], len(data[keys.B])
+        if rows > dims.zero + dims.nonneg:
+            result, sign = solve_sharply(conic_program(data), options, start), 1
         else:
-            cache = {} if solver_cache is None else solver_cache
-            kept = cache.get(self.name()) or Kept(Solver(), None)
-            start = kept.start if warm_start else None
-            result = kept.solver.solve(program(data), start=start, **vars(options))
-            solved = result.status == Status.OPTIMAL
-            cache[self.name()] = kept._replace(start=result) if solved else kept
-            x, z = result.x, -result.y
-            if result.status == Status.INFEASIBLE:  # with no ray if a variable's bounds cross
-                z = np.zeros(len(z)) if result.ray is None else -result.ray
+            result, sign = kept.solver.solve(program(data), start=start, **vars(options)), -1
+        solved = result.status == Status.OPTIMAL
+        cache[self.name()] = kept._replace(start=result) if solved else kept
+        duals = result.ray if result.status == Status.INFEASIBLE else result.y
+        # There is no ray if a variable's bounds cross.
+        x, z = result.x, np.zeros(rows) if duals is None else sign * duals[:rows]
         near = result.status == Status.INACCURATE and result.residuals.worst**2 <= options.tolerance
         status = keys.OPTIMAL_INACCURATE if near else STATUSES.get(result.status)
         if status is None:
@@ -132,45 +136,63 @@ class IPM(ConicSolver):
 
 
 def program(data: dict[str, Any]) -> Program:
-    """CVXPY's problem, with the rows of its other cones left free."""
-    b, dims = data[keys.B], data[IPM.DIMS]
-    row = np.arange(len(b))
+    """CVXPY's problem, if all its rows are equations and inequalities."""
+    b, Q = data[keys.B], quadratic(data)
+    row_lower = np.where(np.arange(len(b)) < data[IPM.DIMS].zero, b, -np.inf)
+    linear = data[keys.C], data[keys.A], row_lower, b, *bounds(data)
+    return LP(*linear) if Q is None else QP(Q, *linear)
+
+
+def conic_program(data: dict[str, Any]) -> ConicProgram:
+    """CVXPY's problem, followed by a row for each finite bound."""
+    dims, (lower, upper) = data[IPM.DIMS], bounds(data)
+    identity, limits = sp.eye_array(len(lower), format="csr"), np.concatenate((-lower, upper))
+    finite = np.flatnonzero(limits < np.inf)
+    A = sp.vstack((data[keys.A], sp.vstack((-identity, identity), format="csr")[finite]))
+    listed = [
+        cones.Zero(dims.zero),
+        cones.Nonnegative(dims.nonneg),
+        *map(cones.SecondOrder, dims.soc),
+        *map(cones.Semidefinite, dims.psd),
+        *[cones.Exponential()] * dims.exp,
+        *map(cones.Power, dims.p3d),
+        cones.Nonnegative(len(finite)),
+    ]
+    b = np.concatenate((data[keys.B], limits[finite]))
+    return ConicProgram(data[keys.C], A, b, listed, Q=quadratic(data))
+
+
+def bounds(data: dict[str, Any]) -> tuple[Floats, Floats]:
     lower, upper = data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS]
-    linear = (
-        data[keys.C],
-        data[keys.A],
-        np.where(row < dims.zero, b, -np.inf),
-        np.where(row < dims.zero + dims.nonneg, b, np.inf),
-        -np.inf if lower is None else lower,
-        np.inf if upper is None else upper,
-    )
-    return QP((data[keys.P] + data[keys.P].T) / 2, *linear) if keys.P in data else LP(*linear)
+    far = np.full(len(data[keys.C]), np.inf)
+    return -far if lower is None else lower, far if upper is None else upper
 
 
-def solve_with_cones(data: dict[str, Any], options: Options) -> Outcome:
-    dims, deadline = data[IPM.DIMS], perf_counter() + options.time_limit
-    cones = [Cone(Kind.ZERO, dims.zero), Cone(Kind.NONNEGATIVE, dims.nonneg)]
-    cones += [Cone(Kind.SECOND_ORDER, size) for size in dims.soc]
-    cones += [Cone(Kind.SEMIDEFINITE, order) for order in dims.psd]
+def quadratic(data: dict[str, Any]) -> Any:
+    return (data[keys.P] + data[keys.P].T) / 2 if keys.P in data else None
 
-    def in_time(problem: SDP, **keywords: Any) -> Result:
-        return solve(problem, options, time_limit=max(0.0, deadline - perf_counter()), **keywords)
 
-    def sharply(problem: SDP) -> Result:
-        """Solve to a tighter tolerance: at an active norm or square, x's error is about √gap."""
-        spent = 0
+def solve_sharply(problem: ConicProgram, options: Options, start: Result | None) -> Result:
+    """Aim below the tolerance: on a cone's curved boundary, x's error is about √gap."""
+    deadline, tolerance, spent = perf_counter() + options.time_limit, options.tolerance, 0
+    if start and len(start.y) != len(problem.b):  # a parameter has made a bound finite or infinite
+        start = None
 
-        def enough(step: Iteration) -> bool:
-            nonlocal spent
-            spent += max(step.primal_residual, step.dual_residual, step.gap) <= options.tolerance
-            return spent > FURTHER_STEPS
+    def enough(step: Iteration) -> bool:
+        nonlocal spent
+        spent += max(step.primal_residual, step.dual_residual, step.gap) <= tolerance
+        return spent > FURTHER_STEPS
 
-        result = in_time(problem, tolerance=options.tolerance / SHARPER, callback=enough)
-        if result.residuals.worst <= options.tolerance:
-            message = Ending(Status.OPTIMAL).message(options)
-            return replace(result, status=Status.OPTIMAL, message=message)
-        missed = spent > FURTHER_STEPS or result.status == Status.INACCURATE
-        return in_time(problem) if missed else result
-
-    curved = dims.soc or keys.P in data
-    return solve_conic(program(data), data[keys.B], cones, sharply if curved else in_time)
+    result = solve(problem, options, start=start, callback=enough, tolerance=tolerance / SHARPER)
+    if result.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
+        return result
+    # The gap's floor depends on the tolerance, so the point is measured again at the user's.
+    check = ConicVerifier(problem, options.replace(presolve=False))._check
+    with np.errstate(all="ignore"):
+        answer = check.assess(result.x, result.y, tolerance)
+    if answer.residuals.worst <= tolerance:
+        message = Outcome(Status.OPTIMAL).message(options)
+        return replace(result, status=Status.OPTIMAL, message=message, **answer._asdict())
+    if spent > FURTHER_STEPS or result.status == Status.INACCURATE:
+        return solve(problem, options, time_limit=max(0.0, deadline - perf_counter()))
+    return result
