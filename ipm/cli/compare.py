@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add(
         "--reference",
         metavar="A,B",
-        help="add highs-ipx, highs-hipo, clarabel, piqp or all",
+        help="add highs-ipx, highs-hipo, clarabel, ecos, piqp or all",
         **many,
     )
     add(

@@ -1,4 +1,4 @@
-"""An SDP's dual side as Clarabel takes it: Gy + s = h, with each block's triangle in a cone."""
+"""An LP, a QP or an SDP's dual side as the conic program that a reference takes."""
 
 from __future__ import annotations
 
@@ -7,31 +7,48 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ipm.problems import SDP
+from ipm.cones import Nonnegative, Semidefinite, Zero
+from ipm.problems import SDP, Program
+from ipm.problems.conic import ConicProgram
 from linsolve.arrays import Floats
 
 
-def conic_form(clarabel: Any, problem: SDP) -> tuple[Any, Floats, Any, Floats, list[Any]]:
-    """P, c, G, h and the cones. Upper triangles go by columns, times √2 off the diagonal."""
+def program_as_conic(problem: Program) -> tuple[ConicProgram, sp.csr_array]:
+    """A row for each equation and each other bound, and the matrix from their duals to weights."""
+    rows, columns = problem.A.shape
+    lower, upper = np.r_[problem.row_lower, problem.lower], np.r_[problem.row_upper, problem.upper]
+    fixed = lower == upper
+    groups = fixed, ~fixed & (upper < np.inf), ~fixed & (lower > -np.inf)
+    sizes = [int(group.sum()) for group in groups]
+    source = np.concatenate([np.flatnonzero(group) for group in groups])
+    signs = np.repeat([1.0, 1.0, -1.0], sizes)
+    picked = sp.csr_array((signs, (np.arange(len(source)), source)), (len(source), rows + columns))
+    conic = ConicProgram(
+        problem.c,
+        picked @ sp.vstack([problem.A, sp.eye_array(columns)], format="csr"),
+        np.where(signs > 0, upper[source], -lower[source]),
+        [Zero(sizes[0]), Nonnegative(sizes[1] + sizes[2])],
+        Q=problem.Q,
+        maximize=problem.maximize,
+    )
+    return conic, -picked[:, :rows].T
+
+
+def dual_as_conic(problem: SDP) -> ConicProgram:
+    """Its x is the SDP's y."""
     matrix, block, row, column, value = problem._entries
     starts, m = _starts(problem), len(problem.b)
     square = np.array([len(shape) == 2 for shape in problem.shapes])[block]
     place = starts[block] + row + square * (column * (column + 1) // 2)
     sense = -1.0 if problem.maximize else 1.0
     scaled = sense * np.where(row == column, value, np.sqrt(2) * value)
-    data = sp.csc_matrix((scaled, (place, matrix)), (starts[-1], m + 1))
-    by_axes = {1: clarabel.NonnegativeConeT, 2: clarabel.PSDTriangleConeT}
+    data = sp.csc_array((scaled, (place, matrix)), (starts[-1], m + 1))
+    by_axes = {1: Nonnegative, 2: Semidefinite}
     cones = [
-        (clarabel.ZeroConeT if j in problem.free else by_axes[len(shape)])(shape[0])
+        (Zero if j in problem.free else by_axes[len(shape)])(shape[0])
         for j, shape in enumerate(problem.shapes)
     ]
-    return (
-        sp.csc_matrix((m, m)),
-        -sense * problem.b,
-        data[:, 1:],
-        data[:, 0].toarray().ravel(),
-        cones,
-    )
+    return ConicProgram(-sense * problem.b, data[:, 1:], data[:, [0]].toarray().ravel(), cones)
 
 
 def whole_blocks(problem: SDP, triangles: Floats) -> Floats:

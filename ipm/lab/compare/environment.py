@@ -17,7 +17,7 @@ from linsolve.threads import usable_cores
 LIBRARIES = (
     *("ipmkit", "numpy", "scipy"),
     *("qdldl", "pymetis", "pypardiso", "mkl", "scikit-sparse"),
-    *("highspy", "clarabel", "piqp"),
+    *("highspy", "clarabel", "ecos", "piqp"),
 )
 
 

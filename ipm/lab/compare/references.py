@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from time import perf_counter
@@ -12,11 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from ipm import cones
+from ipm.cones.block import grouped
 from ipm.errors import InputError
 from ipm.extras import require
-from ipm.lab.compare.conic import conic_form, whole_blocks
+from ipm.lab.compare.conic import dual_as_conic, program_as_conic, whole_blocks
 from ipm.options import Options
 from ipm.problems import SDP, Program
+from ipm.problems.conic import ConicProgram
 from ipm.result import Status
 from linsolve.arrays import Floats
 from linsolve.threads import usable_cores
@@ -41,6 +44,7 @@ class Reference(NamedTuple):
     package: str  # what pip installs
     solve: Callable[[Program, Options], Claim]
     solve_semidefinite: Callable[[SDP, Options], Claim] | None = None
+    solve_conic: Callable[[ConicProgram, Options], Claim] | None = None
 
 
 def _highs(method: str, problem: Program, options: Options) -> Claim:
@@ -108,32 +112,18 @@ def _highs_model(highspy: Any, problem: Program) -> Any:
     return model
 
 
-def _clarabel(problem: Program, options: Options) -> Claim:
-    """Its form is Gx + s = h with s in a cone: zero for equations, else one row for each bound."""
-    clarabel = require("clarabel", "clarabel", "this reference")
-    rows, columns = problem.A.shape
-    sense = -1.0 if problem.maximize else 1.0
-    lower, upper = np.r_[problem.row_lower, problem.lower], np.r_[problem.row_upper, problem.upper]
-    fixed = lower == upper
-    groups = fixed, ~fixed & (upper < np.inf), ~fixed & (lower > -np.inf)
-    sizes = [int(group.sum()) for group in groups]
-    source = np.concatenate([np.flatnonzero(group) for group in groups])
-    signs = np.repeat([1.0, 1.0, -1.0], sizes)
-    stacked = sp.vstack([problem.A, sp.eye_array(columns)], format="csr")
-    G = sp.csc_matrix(sp.diags_array(signs) @ stacked[source])
-    h = np.where(signs > 0, upper[source], -lower[source])
-    P, c = _minimised(problem)
-    cones = [clarabel.ZeroConeT(sizes[0]), clarabel.NonnegativeConeT(sizes[1] + sizes[2])]
-    claim = _clarabel_cones(clarabel, (P, c, G, h, cones), options)
-    weights = -np.bincount(source, signs * claim.y, rows + columns)[:rows]
-    y = weights if claim.status == Status.INFEASIBLE else sense * weights
-    return claim._replace(y=y.astype(float))
+def _as_conic(
+    solve: Callable[[ConicProgram, Options], Claim], problem: Program, options: Options
+) -> Claim:
+    conic, to_weights = program_as_conic(problem)
+    claim = solve(conic, options)
+    sense = -1.0 if problem.maximize and claim.status != Status.INFEASIBLE else 1.0
+    return claim._replace(y=sense * (to_weights @ claim.y))
 
 
 def _clarabel_semidefinite(problem: SDP, options: Options) -> Claim:
     """It solves for y, so its primal is our dual."""
-    clarabel = require("clarabel", "clarabel", "this reference")
-    claim = _clarabel_cones(clarabel, conic_form(clarabel, problem), options)
+    claim = _clarabel(dual_as_conic(problem), options)
     swapped: dict[str, str] = {
         Status.INFEASIBLE: Status.UNBOUNDED,
         Status.UNBOUNDED: Status.INFEASIBLE,
@@ -143,8 +133,20 @@ def _clarabel_semidefinite(problem: SDP, options: Options) -> Claim:
     return claim._replace(status=status, x=whole_blocks(problem, claim.y), y=y)
 
 
-def _clarabel_cones(clarabel: Any, data: tuple[Any, ...], options: Options) -> Claim:
-    """Clarabel's result in its own convention, with the cones' duals as y."""
+def _clarabel(problem: ConicProgram, options: Options) -> Claim:
+    """Its cones and its signs are ours."""
+    clarabel = require("clarabel", "clarabel", "this reference")
+    theirs: dict[type, Callable[[Any], Any]] = {
+        cones.Zero: lambda cone: clarabel.ZeroConeT(cone.n),
+        cones.Nonnegative: lambda cone: clarabel.NonnegativeConeT(cone.n),
+        cones.SecondOrder: lambda cone: clarabel.SecondOrderConeT(cone.n),
+        cones.Exponential: lambda _: clarabel.ExponentialConeT(),
+        cones.Power: lambda cone: clarabel.PowerConeT(cone.alpha),
+        cones.Semidefinite: lambda cone: clarabel.PSDTriangleConeT(cone.order),
+    }
+    _require_cones("Clarabel", problem, theirs)
+    listed = [theirs[type(cone)](cone) for cone in problem.cones]
+    data = *_minimised(problem), sp.csc_matrix(problem.A), problem.b, listed
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.time_limit = False, options.time_limit
     settings.max_threads = options.threads or usable_cores()
@@ -163,6 +165,45 @@ def _clarabel_cones(clarabel: Any, data: tuple[Any, ...], options: Options) -> C
     }.get(ending, Status.INACCURATE)
     x, duals = np.array(solution.x), np.array(solution.z)
     return Claim(status, ending, seconds, solution.iterations, x, duals)
+
+
+def _ecos(problem: ConicProgram, options: Options) -> Claim:
+    """ECOS takes the equations separately and the cones by kind. It has no time limit."""
+    ecos = require("ecos", "ecos", "this reference")
+    if problem.Q is not None:
+        raise InputError("ECOS takes no quadratic objective")
+    kinds = cones.Zero, cones.Nonnegative, cones.SecondOrder, cones.Exponential
+    _require_cones("ECOS", problem, kinds)
+    A, b, groups = problem.A.tocsr(), problem.b, grouped(problem.cones)
+    rows = {group.kind: group.rows for group in groups}
+    equations, linear, norms, triples = (rows.get(kind, A.indices[:0]) for kind in kinds)
+    linear = linear[np.isfinite(b[linear])]
+    # Its exponential cone has the last two entries the other way round.
+    inside = np.concatenate((linear, norms, triples.reshape(-1, 3)[:, [0, 2, 1]].ravel()))
+    sizes = [cone.size for kind, own, _ in groups if kind is cones.SecondOrder for cone in own]
+    dims = {"l": len(linear), "q": sizes, "e": len(triples) // 3}
+    data = [_minimised(problem)[1], sp.csc_matrix(A[inside]), b[inside], dims]
+    if len(equations):
+        data += [sp.csc_matrix(A[equations]), b[equations]]
+    tolerances = dict.fromkeys(("feastol", "abstol", "reltol"), options.tolerance)
+    began = perf_counter()
+    solution = ecos.solve(*data, verbose=False, **tolerances)
+    seconds = perf_counter() - began
+    info, y = solution["info"], np.zeros(len(b))
+    status = {
+        0: Status.OPTIMAL,
+        1: Status.INFEASIBLE,
+        2: Status.UNBOUNDED,
+        -1: Status.ITERATION_LIMIT,
+    }.get(info["exitFlag"], Status.INACCURATE if info["exitFlag"] > 0 else Status.NUMERICAL_ERROR)
+    y[equations], y[inside] = solution["y"], solution["z"]
+    return Claim(status, info["infostring"], seconds, info["iter"], solution["x"], y)
+
+
+def _require_cones(solver: str, problem: ConicProgram, known: Collection[type]) -> None:
+    for k, cone in enumerate(problem.cones):
+        if type(cone) not in known:
+            raise InputError(f"{solver} does not take cones[{k}], {cone!r}")
 
 
 def _piqp(problem: Program, options: Options) -> Claim:
@@ -194,7 +235,7 @@ def _piqp(problem: Program, options: Options) -> Claim:
     return Claim(status, ending, seconds, result.info.iter, np.array(result.x), y)
 
 
-def _minimised(problem: Program) -> tuple[sp.csc_matrix, Floats]:
+def _minimised(problem: Program | ConicProgram) -> tuple[sp.csc_matrix, Floats]:
     """The upper triangle of Q, and c, both negated for a maximum."""
     sense, columns = -1.0 if problem.maximize else 1.0, len(problem.c)
     Q = sp.csc_array((columns, columns)) if problem.Q is None else problem.Q
@@ -204,6 +245,9 @@ def _minimised(problem: Program) -> tuple[sp.csc_matrix, Floats]:
 REFERENCES = {
     "highs-ipx": Reference("highspy", "highspy", partial(_highs, "ipx")),
     "highs-hipo": Reference("highspy_extras", "'highspy[extras]'", partial(_highs, "hipo")),
-    "clarabel": Reference("clarabel", "clarabel", _clarabel, _clarabel_semidefinite),
+    "clarabel": Reference(
+        "clarabel", "clarabel", partial(_as_conic, _clarabel), _clarabel_semidefinite, _clarabel
+    ),
+    "ecos": Reference("ecos", "ecos", partial(_as_conic, _ecos), solve_conic=_ecos),
     "piqp": Reference("piqp", "piqp", _piqp),
 }

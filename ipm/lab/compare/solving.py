@@ -11,14 +11,17 @@ import numpy as np
 
 import ipm
 import linsolve
-from ipm.checks.optimality import assess
+from ipm.checks.optimality import Answer, assess
 from ipm.checks.rays import infeasibility_proof
-from ipm.checks.semidefinite import Blocks, Operator
+from ipm.checks.semidefinite import Operator
+from ipm.cones import Exponential, SecondOrder
+from ipm.driver.conic import ConicVerifier
 from ipm.errors import InputError
 from ipm.lab.compare.records import OWN
 from ipm.lab.compare.references import REFERENCES
 from ipm.options import Options
 from ipm.problems import SDP, Program
+from ipm.problems.conic import ConicProgram
 from ipm.result import Status
 from linsolve.arrays import Floats
 
@@ -32,13 +35,15 @@ def prepare_solve(problem: Any, options: Options, solver: str) -> Callable[[], F
         measure = _own
         if options.backend != "auto":
             options = options.replace(backend=_counting(options.backend))
-    elif isinstance(problem, Program):
-        measure, problem = partial(_reference, solver), problem._continuous(options.relax)
-    elif REFERENCES[solver].solve_semidefinite:
+    elif isinstance(problem, SDP):
+        if not REFERENCES[solver].solve_semidefinite:
+            raise InputError(f"{solver} is not a reference for semidefinite programs")
         measure = partial(_reference, solver)
+    elif isinstance(problem, Program) or REFERENCES[solver].solve_conic:
+        measure, problem = partial(_reference, solver), problem._continuous(options.relax)
     else:
-        raise InputError(f"{solver} is a reference for linear and quadratic programs only")
-    small = small_semidefinite() if isinstance(problem, SDP) else small_problem()
+        raise InputError(f"{solver} is not a reference for conic programs")
+    small = {SDP: small_semidefinite, ConicProgram: small_conic}.get(type(problem), small_problem)()
     measure(small, options.replace(presolve=False))
     return partial(measure, problem, options)
 
@@ -50,6 +55,11 @@ def small_problem() -> ipm.LP:
 
 def small_semidefinite() -> SDP:
     return SDP([[[2, 1], [1, 3]]], [[np.eye(2)]], [1])
+
+
+def small_conic() -> ConicProgram:
+    A = [[0, 0], [-1, 0], [0, -1], [-1, 0], [0, 0], [0, -1]]
+    return ConicProgram([-1, 1], A, [2, 0, 0, 0, 1, 0], [SecondOrder(3), Exponential()])
 
 
 def _counting(backend: Any) -> Any:
@@ -100,6 +110,10 @@ def _reference(solver: str, problem: Any, options: Options) -> Figures:
         claim, operator = reference.solve_semidefinite(problem, options), Operator(problem)
         measure, prove = operator.assess, operator.infeasibility_proof
         shape = len(problem.b), operator.starts[-1]
+    elif isinstance(problem, ConicProgram) and reference.solve_conic:
+        claim, shape = reference.solve_conic(problem, options), problem.A.shape
+        check = ConicVerifier(problem, options.replace(presolve=False))._check
+        measure, prove = partial(check.assess, tolerance=tolerance), check.infeasibility_proof
     else:
         claim, shape = reference.solve(problem, options), problem.A.shape
         measure = partial(assess, problem, tolerance=tolerance)
@@ -118,7 +132,7 @@ def _reference(solver: str, problem: Any, options: Options) -> Figures:
         if claim.status == Status.INFEASIBLE:
             return figures | {"verified": prove(claim.y, tolerance) is not None}
         answer = measure(claim.x, claim.y)
-    error = np.max(answer.residuals) if isinstance(answer, Blocks) else answer.error
+    error = answer.error if isinstance(answer, Answer) else np.max(answer.residuals)
     return figures | {
         "verified": claim.status == Status.OPTIMAL and bool(error <= tolerance),
         "objective": answer.objective,

@@ -17,6 +17,7 @@ from ipm.options import Options
 from ipm.options.resolved import kkt_settings
 from kkt.candidates import Candidate, candidates, coupled_columns, dense_columns
 from kkt.prediction import predict
+from kkt.row_block import RowBlock, WithRowBlock
 from linsolve import Analysis, Pattern, PluginError
 from linsolve.arrays import Indices
 from linsolve.orderings import available_orderings
@@ -68,13 +69,15 @@ def count_coupled(Q: sp.csc_array) -> int:
 def _systems(
     form: StandardForm, settings: kkt.Settings, max_entries: int
 ) -> tuple[list[System], list[str]]:
-    pairs = settings.pairs
+    A, row_blocks = form.newton_matrix, form.transformed.row_blocks() if form.blocks else []
+    # The dual normal equations do not have dy among their unknowns.
+    pairs = {k: able for k, able in settings.pairs.items() if k != "dual" or not row_blocks}
     orderings = available_orderings() if settings.ordering == "auto" else [settings.ordering]
-    lengths, bounds = np.diff(form.A.indptr), len(form.bounds.columns)
+    lengths, bounds = np.diff(A.indptr), len(form.bounds.columns)
     dense = dense_columns(lengths)
     systems, failures = [], []
-    for option in candidates(pairs, form.A, dense, form.free, bounds, form.Q):
-        pattern, factors = _pattern(form, option, max_entries), []
+    for option in candidates(pairs, A, dense, form.free, bounds, form.Q):
+        pattern, factors = _pattern(form, option, row_blocks, max_entries), []
         if pattern is None:
             least = max(int(option.least_entries), max_entries + 1)
             systems.append(System(option.name, option.size, least, None, []))
@@ -93,10 +96,15 @@ def _systems(
     return systems, failures
 
 
-def _pattern(form: StandardForm, option: Candidate, max_entries: int) -> Pattern | None:
+def _pattern(
+    form: StandardForm, option: Candidate, row_blocks: list[RowBlock], max_entries: int
+) -> Pattern | None:
     if option.clique * (option.clique - 1) / 2 <= max_entries:
         with suppress(MemoryError):
-            return option.build(form.A, form.bounds.columns, max_entries, form.Q).pattern
+            built = option.build(form.newton_matrix, form.bounds.columns, max_entries, form.Q)
+            for block in row_blocks:
+                built = WithRowBlock(built, block, int(np.count_nonzero(option.keep)))
+            return built.pattern
     return None
 
 

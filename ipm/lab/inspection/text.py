@@ -20,6 +20,7 @@ def as_text(facts: Facts) -> str:
     parts = (
         facts["notes"],
         aligned(list(_stages(facts)), left=range(1)),
+        _cones(facts.get("cones", [])),
         _schur(facts["schur"])
         if "schur" in facts
         else aligned([SYSTEM_HEADINGS, *_systems(facts)], left=range(4)),
@@ -60,6 +61,12 @@ def _systems(facts: Facts) -> Iterator[Sequence[str]]:
                 f"{factor['flops']:.1e}",
                 f"{1e3 * factor['seconds']:,.2f}",
             )
+
+
+def _cones(cones: list[Facts]) -> list[str]:
+    keys = "count", "rows", "largest"
+    rows = [(each["kind"], *(f"{each[key]:,}" for key in keys)) for each in cones]
+    return aligned([("cone", *keys), *rows], left=range(1)) if rows else []
 
 
 def _schur(schur: Facts | None) -> list[str]:

@@ -50,6 +50,8 @@ def test_a_reference_takes_q_or_refuses_it(name, sense):
     outcome = run_isolated(measure, problem, name)
     if name == "highs-ipx":
         assert "linear programs only" in outcome.message
+    elif name == "ecos":
+        assert "no quadratic objective" in outcome.message
     else:
         assert outcome.value["status"] == "optimal"
         assert outcome.value["objective"] == pytest.approx(ipm.solve(problem).objective)
