@@ -15,6 +15,7 @@ from ipm.cli import exit_codes
 from ipm.cli.option_flags import parsed_value
 from ipm.errors import InputError
 from ipm.formats import atomic, nl
+from ipm.formats.quadratic_rows import as_stated
 from ipm.formats.reading import parsed
 from ipm.options.config import read_config
 from ipm.options.declared import DECLARATIONS, checked
@@ -46,7 +47,7 @@ def run(arguments: Sequence[str]) -> int:
     model = parsed(path, partial(nl.read_model, objective=objective), decoded=False)
     atomic.check_writable(answer := nl.beside(path, ".sol"))
     result = ipm.solve(model.problem, options, start=model.start if warm else None)
-    nl.write_sol(model, result, _message(result), answer)
+    nl.write_sol(model, as_stated(model.problem, result), _message(result), answer)
     return exit_codes.SUCCESS  # whatever the status, or the .sol file would not be read
 
 

@@ -11,6 +11,7 @@ from typing import IO, NamedTuple
 
 from ipm.errors import InputError
 from ipm.formats import atomic, block_solution, cells, strict_json
+from ipm.formats.quadratic_rows import QuadraticRowProgram
 from ipm.problems import SDP, Program
 from ipm.problems.conic import ConicProgram
 from ipm.result import Result, Status
@@ -53,10 +54,14 @@ def write_solution(
 
 
 def _entries(problem: Program | ConicProgram, result: Result) -> dict[str, Iterator[Entry]]:
+    if isinstance(problem, QuadraticRowProgram):
+        activity = problem.activities(result.x)
+        problem, result = problem.stated, problem.stated_result(result)
+    else:
+        activity = problem.A @ result.x
     # An infeasibility certificate has an entry for each row; an unbounded ray, for each column.
     ray_kind = "row" if result.status == Status.INFEASIBLE else "column"
     basis = result.basis
-    activity = problem.A @ result.x
     z, rows = (
         (None, problem.b - activity) if isinstance(problem, ConicProgram) else (result.z, activity)
     )

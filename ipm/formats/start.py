@@ -18,6 +18,7 @@ from ipm.formats import cells
 from ipm.formats.basis import KINDS, parse_basis
 from ipm.formats.matching import Matcher
 from ipm.formats.messages import FileError, Note, quote
+from ipm.formats.quadratic_rows import QuadraticRowProgram
 from ipm.formats.reading import parsed
 from ipm.formats.solution import FORMAT, VERSION
 from ipm.problems import Program
@@ -64,6 +65,9 @@ def read_start(
 def _solution(
     problem: Program | ConicProgram, records: Iterable[Record], notes: list[Note]
 ) -> SavedSolution:
+    if isinstance(problem, QuadraticRowProgram):  # the file's duals are not those of the cones
+        x = _solution(problem.stated, records, notes).x
+        return SavedSolution(x, np.zeros(len(problem.b)), None)
     matcher, has_basis = Matcher(problem), False
     y, x = map(np.zeros, problem.A.shape)
     if isinstance(problem, Program):

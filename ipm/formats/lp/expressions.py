@@ -31,9 +31,10 @@ class Expressions:
         self.value = tokens.value.data  # quicker than the array, one number at a time
         #: Start, stop, row and side of each run, one after another.
         self.runs: list[int] = []
-        #: The tokens of the two names in each product, and its coefficient in xᵀQx.
+        #: The tokens of the two names in each product, its coefficient in ½xᵀQx, and its row.
         self.factors: list[tuple[int, int]] = []
         self.weights: list[float] = []
+        self.product_rows: list[int] = []
 
     def read(self, at: int, stop: int, row: int, side: int = 1) -> tuple[int, float, bool]:
         """Read a sum, which may be empty. Return its end, its constant and if it has columns."""
@@ -45,14 +46,14 @@ class Expressions:
                 has_columns = True
             elif kind == "constant":
                 constant = constant + self.value[end - 1] if constant else self.value[end - 1]
-            elif row != OBJECTIVE:
-                if kind == "product" or self.kinds[end] != "]":
-                    raise self.tokens.fault(at, "quadratic rows are not supported")
-                end += 1
-            elif kind == "product":
-                self._product(at, end, 2)
             else:
-                end = self._bracket(at, end, stop)
+                before = len(self.factors)
+                if kind == "product":
+                    self._product(at, end, 2 * side)
+                else:
+                    end = self._bracket(at, end, stop, side)
+                self.product_rows += [row] * (len(self.factors) - before)
+                has_columns |= len(self.factors) > before
             at = end
         if self.kinds[at] == "s" and at < stop:
             raise self.tokens.unexpected(at + 1, "a number or a name after the sign")
@@ -72,7 +73,7 @@ class Expressions:
         self.factors.append((first, second))
         self.weights.append(self._coefficient(start, first) * scale)
 
-    def _bracket(self, start: int, inside: int, stop: int) -> int:
+    def _bracket(self, start: int, inside: int, stop: int, side: int) -> int:
         """Read [ products ], with or without a divisor, and return its end."""
         close = self.kinds.find("]", inside, stop)
         if close < 0:
@@ -80,7 +81,7 @@ class Expressions:
         divided = self.kinds[close + 1] == "/"
         if divided and (self.kinds[close + 2] != "n" or self.value[close + 2] != 2):
             raise self.tokens.unexpected(close + 2, "2 after ] /")
-        scale = self._coefficient(start, inside - 1) * (1 if divided else 2)
+        scale = side * self._coefficient(start, inside - 1) * (1 if divided else 2)
         at = inside
         while at < close:
             term = TERM.match(self.kinds, at, close)

@@ -15,7 +15,11 @@ from ipm.formats.lp.rows import Rows
 from ipm.formats.lp.sections import BINARY, BOUNDS, MAXIMIZE, ROWS, Section, split_sections
 from ipm.formats.lp.tokens import Indices, Tokens
 from ipm.formats.messages import Note, line_at, quote
+from ipm.formats.quadratic_rows import with_cones
+from ipm.formats.row_cones import QuadraticRow
+from ipm.formats.squares import Triplets
 from ipm.problems import LP, QP, Program
+from ipm.problems.conic import ConicProgram
 from linsolve.arrays import Floats
 
 GLPK_CONSTANT = re.compile(rb"\\\* constant term = (\S+) \*\\")
@@ -23,7 +27,7 @@ BARE_CONSTANT = re.compile(r"(?<=[Ls])(?<![<>=]s)n(?!v)")
 QUOTIENT = re.compile(r"(.+)/[0-9.]+")
 
 
-def read_lp(text: bytes, notes: list[Note]) -> Program:
+def read_lp(text: bytes, notes: list[Note]) -> Program | ConicProgram:
     tokens = Tokens(text.decode())
     objective, *others = sections = split_sections(tokens, notes)
     expressions, bounds = Expressions(tokens), Bounds(tokens)
@@ -52,14 +56,18 @@ def read_lp(text: bytes, notes: list[Note]) -> Program:
         column_names=columns.names,
         integer=integer if integer.any() else None,
     )
-    if expressions.factors and (Q := _quadratic_part(expressions, columns)).count_nonzero():
+    if (
+        OBJECTIVE in expressions.product_rows
+        and (Q := _quadratic_part(expressions, columns)).count_nonzero()
+    ):
         problem = QP._of(Q, problem)
 
     cause = "this line is read as a new row; to continue the row above, end that line with the {}"
     tokens.note(rows.doubtful, cause, notes)
     _note_constants(text, tokens, sections, notes)
+    whole = with_cones(problem, _quadratic_rows(expressions, columns), notes)
     notes.sort(key=lambda note: note.line or 0)
-    return restored(problem, text)
+    return restored(problem, text) if whole is problem else whole
 
 
 def _note_constants(
@@ -140,12 +148,29 @@ def _linear_part(
 
 
 def _quadratic_part(expressions: Expressions, columns: Columns) -> sp.csc_array:
-    factors = np.array(expressions.factors).T
+    count = expressions.product_rows.count(OBJECTIVE)  # the objective comes first
+    factors = np.array(expressions.factors[:count]).T
     first, second = columns.at(factors)
-    weights = np.array(expressions.weights) / np.where(first == second, 1, 2)
+    weights = np.array(expressions.weights[:count]) / np.where(first == second, 1, 2)
     places, size = (np.minimum(first, second), np.maximum(first, second)), len(columns.names)
     upper = _summed(columns.tokens, factors[0], weights, places, (size, size))
     return sp.csc_array(upper + sp.triu(upper, 1).T)
+
+
+def _quadratic_rows(expressions: Expressions, columns: Columns) -> list[QuadraticRow]:
+    factors = np.array(expressions.factors, np.intp).reshape(-1, 2).T
+    first, second = columns.at(factors)
+    terms = Triplets(first, second, np.array(expressions.weights) / 2)
+    rows, starts, counts = np.unique(
+        expressions.product_rows, return_index=True, return_counts=True
+    )
+    return [
+        QuadraticRow(
+            row, int(columns.tokens.line[factors[0, at]]), terms.where(np.arange(at, at + count))
+        )
+        for row, at, count in zip(rows.tolist(), starts, counts, strict=True)
+        if row != OBJECTIVE
+    ]
 
 
 def _summed(

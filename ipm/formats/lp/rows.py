@@ -14,8 +14,8 @@ from ipm.problems.validation import INFINITE_BOUND
 from linsolve.arrays import Floats
 
 MIRRORED = {"<": ">", ">": "<", "=": "="}
-SIGNED_TERMS = re.compile(r"(?:s(?:n?v|n))*+")
-SIDE = re.compile(r"[snv]*+")
+SIGNED_TERMS = re.compile(r"(?:s(?:n?\[[^\]]*+\](?:/n)?|n?v(?:\*v|\^n)?|n))*+")
+SIDE = re.compile(r"[snv*^/\[\]]*+")
 #: Rows as programs write them. Enough of them together are read at once, which is far quicker.
 PLAIN_ROWS = re.compile(r"(?:Ls?n?v(?:sn?v)*+[<>=]s?n(?=L)){8,}+")
 COMPARISON = "+, - or a comparison such as <="

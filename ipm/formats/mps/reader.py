@@ -11,11 +11,15 @@ import scipy.sparse as sp
 from ipm.formats.messages import FileError, Note, quote
 from ipm.formats.mps import bounds
 from ipm.formats.mps._scan import Lines, Names, scan_bounds, scan_entries, scan_rows
+from ipm.formats.mps.cones import column_cone, row_terms
 from ipm.formats.mps.quadratic import quadratic_matrix
 from ipm.formats.mps.records import Records
 from ipm.formats.mps.restoring import Comments
 from ipm.formats.mps.sections import QUADRATIC, Section, split_sections
+from ipm.formats.quadratic_rows import with_cones
+from ipm.formats.row_cones import QuadraticRow
 from ipm.problems import LP, QP, Program
+from ipm.problems.conic import ConicProgram
 from linsolve.arrays import Mask
 
 SENSE = re.compile(rb"(MIN|MAX)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
@@ -23,7 +27,7 @@ PULP_MAXIMIZE = re.compile(rb"^\*[ \t]*SENSE:[ \t]*MAX", re.IGNORECASE | re.MULT
 NO_BREAK_SPACE = "\xa0".encode()
 
 
-def read_mps(text: bytes, notes: list[Note]) -> Program:
+def read_mps(text: bytes, notes: list[Note]) -> Program | ConicProgram:
     try:
         return _read(text, notes)
     except FileError:
@@ -34,21 +38,44 @@ def read_mps(text: bytes, notes: list[Note]) -> Program:
     return _read(text.replace(NO_BREAK_SPACE, b" "), notes)
 
 
-def _read(text: bytes, notes: list[Note]) -> Program:
-    sections, quadratic = split_sections(text)
+def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
+    sections, nonlinear = split_sections(text)
+    quadratic = [section for section in nonlinear if section.keyword in QUADRATIC]
     maximize = _maximizes(text, sections)
-    tables = _scan_in_any_layout(text, [*sections.values(), *quadratic])
+    tables = _scan_in_any_layout(text, [*sections.values(), *nonlinear])
     objective = _objective_row(text, sections, tables)
     comments = Comments(text[: sections["ROWS"].start])
-    stated = tables.problem(objective, maximize, comments.free_rows())
+    kept = tables.kept_rows(objective, comments.free_rows())
+    stated = tables.problem(objective, maximize, kept)
     problem: Program = comments.restored(stated, tables.notes)
     if quadratic:
         _require_one_objective(quadratic, tables.rows, objective)
         Q = quadratic_matrix(quadratic[0].keyword, tables.products, tables.columns, tables.notes)
         if Q.count_nonzero():
             problem = QP._of(Q, problem)
+    rows = _quadratic_rows(nonlinear, tables, objective, kept)
+    cones = [column_cone(text, s, tables.columns) for s in nonlinear if s.keyword == "CSECTION"]
+    whole = with_cones(problem, rows, tables.notes, cones)
     notes += sorted(tables.notes)
-    return problem
+    return whole
+
+
+def _quadratic_rows(
+    sections: list[Section], tables: Tables, objective: int, kept: Mask
+) -> list[QuadraticRow]:
+    headings = [section for section in sections if section.keyword == "QCMATRIX"]
+    place, found = np.cumsum(kept) - 1, dict[int, QuadraticRow]()
+    for section, entries in zip(headings, tables.row_products, strict=True):
+        row, name = tables.rows.index(section.argument), quote(section.argument)
+        if row < 0:
+            raise FileError(section.line, f"section QCMATRIX: unknown row {name}")
+        if row == objective:
+            raise FileError(section.line, f"section QCMATRIX: {name} is the objective; use QMATRIX")
+        if row in found:
+            cause = f"row {name} already has a QCMATRIX, on line {found[row].line}"
+            raise FileError(section.line, cause)
+        found[row] = QuadraticRow(int(place[row]), section.line, row_terms(entries, tables.columns))
+    return [terms for row, terms in found.items() if kept[row]]
 
 
 def _scan_in_any_layout(text: bytes, sections: list[Section]) -> Tables:
@@ -101,7 +128,7 @@ def _require_one_objective(quadratic: list[Section], rows: Names, objective: int
             raise FileError(
                 section.line,
                 f"section {section.keyword} is for row {quote(name)}, which is not the objective: "
-                "quadratic rows are not supported",
+                "quadratic rows are stated in QCMATRIX",
             )
     if len(quadratic) > 1:
         cause = f"the quadratic objective is already stated from line {quadratic[0].line} on"
@@ -115,6 +142,7 @@ class Tables:
         self.rows, self.columns = Names("row"), Names("column")
         self.row_kinds = np.empty(0, np.int8)
         self.entries = self.rhs = self.ranges = self.bounds = self.products = Records.none()
+        self.row_products: list[Records] = []
         self.markers: list[tuple[int, bytes, int]] = []
         self.notes: list[Note] = []
 
@@ -145,25 +173,35 @@ class Tables:
         self.bounds = stated.first_set(sets, "BOUNDS", self.notes)
 
     def scan_products(self, lines: Lines) -> None:
+        self.products = self._scan_column_pairs(lines)
+
+    def scan_row_products(self, lines: Lines) -> None:
+        self.row_products.append(self._scan_column_pairs(lines))
+
+    def _scan_column_pairs(self, lines: Lines) -> Records:
         """The lines of COLUMNS, with a second column in place of the row."""
         columns, declared = self.columns, len(self.columns)
         markers: list[tuple[int, bytes, int]] = []
-        self.products = stated = Records(*scan_entries(lines, columns, columns, markers))
+        stated = Records(*scan_entries(lines, columns, columns, markers))
         if markers:
             raise FileError(markers[0][0], "a marker belongs in COLUMNS")
         stated.refuse(
             stated.owner >= declared, lambda i: f"unknown column {quote(columns[stated.owner[i]])}"
         )
+        return stated
 
     def _scan_row_values(self, lines: Lines, keyword: str) -> Records:
         sets = Names("set")
         stated = Records(*scan_entries(lines, sets, self.rows, None))
         return stated.first_set(sets, keyword, self.notes)
 
-    def problem(self, objective: int, maximize: bool, free_rows: list[bytes]) -> LP:
-        free = self.row_kinds == bounds.FREE
-        kept = ~free
+    def kept_rows(self, objective: int, free_rows: list[bytes]) -> Mask:
+        kept: Mask = self.row_kinds != bounds.FREE
         kept[[row for row in map(self.rows.index, free_rows) if row not in (-1, objective)]] = True
+        return kept
+
+    def problem(self, objective: int, maximize: bool, kept: Mask) -> LP:
+        free = self.row_kinds == bounds.FREE
         matrix = self._matrix()
         row_lower, row_upper = bounds.row_bounds(
             self.row_kinds, self.rhs, self.ranges, self.rows, self.notes
@@ -230,5 +268,6 @@ SCANNERS: dict[str, Callable[[Tables, Lines], None]] = {
     "RHS": Tables.scan_rhs,
     "RANGES": Tables.scan_ranges,
     "BOUNDS": Tables.scan_bounds,
+    "QCMATRIX": Tables.scan_row_products,
     **dict.fromkeys(QUADRATIC, Tables.scan_products),
 }

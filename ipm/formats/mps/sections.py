@@ -11,10 +11,9 @@ from ipm.formats.mps._scan import Lines
 #: Sections of one value, which stands on the heading's line or the next.
 SETTINGS = {"NAME", "OBJSENSE", "OBJNAME"}
 QUADRATIC = {"QUADOBJ", "QMATRIX", "QSECTION"}
-TABLES = {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", *QUADRATIC}
+CONIC = {"QCMATRIX", "CSECTION"}
+TABLES = {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", *QUADRATIC, *CONIC}
 UNSUPPORTED = {
-    "QCMATRIX": "quadratic rows",
-    "CSECTION": "cones",
     "SOS": "special ordered sets",
     "SETS": "special ordered sets",
     "INDICATORS": "indicator constraints",
@@ -67,7 +66,7 @@ def split_sections(text: bytes) -> tuple[dict[str, Section], list[Section]]:
             if not section.is_empty(text):
                 cause = f"section {keyword}: {UNSUPPORTED[keyword]} are not supported"
                 raise FileError(section.line, cause)
-        elif keyword in QUADRATIC:
+        elif keyword in QUADRATIC or keyword in CONIC:
             # Some writers append it to a whole LP, between a NAME and ENDATA of its own.
             ended = False
             if not section.is_empty(text):
@@ -101,6 +100,12 @@ def _sections(text: bytes) -> Iterator[Section]:
         keyword = SPELLINGS.get(keyword, keyword)
         # Data may start in the first column too, and a set is often named RHS or BOUNDS.
         is_data = inside in TABLES and len(argument.split()) > 1 and keyword not in LONG_HEADINGS
+        is_data |= (
+            inside == "CSECTION"
+            and not argument
+            and not text.startswith(first, start)
+            and keyword != "ENDATA"
+        )
         if keyword in KEYWORDS and not is_data:
             if section:
                 section.stop = start
@@ -111,7 +116,7 @@ def _sections(text: bytes) -> Iterator[Section]:
             awaits_value = False
         elif inside in SETTINGS or not inside:
             raise FileError(lines.number, f"expected a section such as ROWS, not {quote(first)}")
-        elif inside in TABLES and not argument and text.startswith(first, start):
+        elif inside in TABLES - {"CSECTION"} and not argument and text.startswith(first, start):
             raise FileError(lines.number, f"unknown section {quote(first)}")
     if section:
         yield section

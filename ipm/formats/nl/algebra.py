@@ -6,10 +6,14 @@ Expanding at every operator would copy a long sum once for each level above it.
 from __future__ import annotations
 
 import heapq
+import itertools
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
 import scipy.sparse as sp
+
+from ipm.formats.squares import Triplets
 
 #: The weight of each node.
 Terms = dict[int, float]
@@ -86,6 +90,24 @@ class Graph:
         left, right = both[: len(terms)], both[len(terms) :]
         half = left.T @ sp.diags_array(list(terms.values()), shape=(len(terms),) * 2) @ right
         return sp.csr_array(half + half.T)
+
+    def split(self, node: int) -> tuple[Triplets, int]:
+        """A quadratic node's products of two columns, and a node for the rest of it.
+
+        Unlike `quadratic`, this takes no time for the columns that the node does not use.
+        """
+        products: dict[tuple[int, int], float] = {}
+        rest: Terms = {}
+        for term, weight in self._expand(node).items():
+            left, right = map(self._expand, self._products.get(term, (term, self.one)))
+            for (i, first), (j, second) in itertools.product(left.items(), right.items()):
+                if self.one in (i, j):
+                    rest[min(i, j)] = rest.get(min(i, j), 0.0) + weight * first * second
+                else:
+                    products[i, j] = products.get((i, j), 0.0) + weight * first * second
+        self._sums[len(self._degrees)] = rest
+        rows, columns = np.array(list(products), np.intp).reshape(-1, 2).T
+        return Triplets(rows, columns, np.array(list(products.values()))), self._new(1)
 
     def _with_shared(self, nodes: list[int]) -> set[int]:
         """These nodes and the sums at which their paths meet, which are best expanded once."""

@@ -1,4 +1,4 @@
-"""From an .nl file to an LP or QP."""
+"""From an .nl file to an LP, a QP or a conic program."""
 
 from __future__ import annotations
 
@@ -16,15 +16,18 @@ from ipm.formats.nl.header import Header, split_header
 from ipm.formats.nl.names import beside, read_names
 from ipm.formats.nl.records import BinaryRecords, TextRecords
 from ipm.formats.nl.segments import Body, Entries, Segments
+from ipm.formats.quadratic_rows import with_cones
+from ipm.formats.row_cones import QuadraticRow
 from ipm.problems import LP, QP, Program
+from ipm.problems.conic import ConicProgram
 from ipm.problems.validation import INFINITE_BOUND
 from linsolve.arrays import Floats
 
-_SCOPE = "only linear constraints with a linear or quadratic objective are supported"
+_SCOPE = "only linear and convex quadratic constraints and objectives are supported"
 
 
 class Model(NamedTuple):
-    problem: Program
+    problem: Program | ConicProgram
     header: Header
     #: The objective that was taken, from 1; 0 is none.
     objective: int
@@ -32,7 +35,7 @@ class Model(NamedTuple):
     start: dict[str, Floats] | None
 
 
-def read_nl(path: str, data: bytes, notes: list[Note]) -> Program:
+def read_nl(path: str, data: bytes, notes: list[Note]) -> Program | ConicProgram:
     return read_model(path, data, notes).problem
 
 
@@ -51,7 +54,7 @@ def read_model(path: str, data: bytes, notes: list[Note], objective: int | None 
     column_names = read_names(beside(path, ".col"), header.columns, header.defined, notes)
     try:
         with np.errstate(all="ignore"):  # what overflows is refused by the problem's own checks
-            A, row_bounds = _constraints(header, segments, row_names)
+            A, row_bounds, quadratic = _constraints(header, segments, row_names)
             Q, c, offset = _objective(header, segments, objective - 1)
             linear = LP(
                 c,
@@ -64,13 +67,13 @@ def read_model(path: str, data: bytes, notes: list[Note], objective: int | None 
                 column_names=column_names,
                 integer=header.integer if header.integer.any() else None,
             )
-            problem = QP._of(Q, linear) if Q.nnz else linear
+            problem = with_cones(QP._of(Q, linear) if Q.nnz else linear, quadratic, notes)
     except InputError as error:
         raise FileError(None, str(error)) from None
     initial = segments.initial
     start = (
         {"x": initial["x"], "y": initial.get("d", np.zeros(header.rows))}
-        if "x" in initial
+        if "x" in initial and isinstance(problem, Program)
         else None
     )
     return Model(problem, header, objective, start)
@@ -78,14 +81,16 @@ def read_model(path: str, data: bytes, notes: list[Note], objective: int | None 
 
 def _constraints(
     header: Header, segments: Segments, names: list[str] | None
-) -> tuple[sp.csr_array, Floats]:
+) -> tuple[sp.csr_array, Floats, list[QuadraticRow]]:
+    quadratic = []
     graph, nodes, scales = segments.graph, [], np.ones(header.rows)
     for row in range(header.rows):
         body = segments.bodies["C"][row]
         subject = f"constraint {quote(names[row]) if names else row}"
         node, scales[row] = _node(graph, body, subject)
         if graph.degree(node) > 1:
-            raise FileError(body.line, f"{subject} is quadratic; {_SCOPE}")
+            terms, node = graph.split(node)
+            quadratic.append(QuadraticRow(row, body.line, terms))
         nodes.append(node)
     written = graph.linear(nodes)
     constants = scales[:, None] * written[:, [graph.one]].toarray()
@@ -95,7 +100,7 @@ def _constraints(
         )
     bounds = segments.bounds["r"]
     A = _matrix(segments.linear["J"], header.rows, header.columns) + written[:, : graph.one]
-    return A, np.where(abs(bounds) < INFINITE_BOUND, bounds - constants, bounds)
+    return A, np.where(abs(bounds) < INFINITE_BOUND, bounds - constants, bounds), quadratic
 
 
 def _objective(

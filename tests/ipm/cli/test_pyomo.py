@@ -107,7 +107,7 @@ def test_every_kind_of_integer_is_found(m, written):
 @pytest.mark.parametrize(
     ("part", "message"),
     [
-        (lambda m: pyo.Constraint(expr=m.x * m.y <= 1), "constraint 'part' is quadratic"),
+        (lambda m: pyo.Constraint(expr=m.x * m.y <= 1), "row 'part' is not convex"),
         (lambda m: pyo.Constraint(expr=pyo.log(m.x) <= 1), "constraint 'part' uses log"),
         (lambda m: pyo.SOSConstraint(var=m.v, sos=1), "SOS constraints"),
         (
@@ -149,3 +149,15 @@ def test_random_models_have_pyomos_values(written, seed):
     assert x @ problem.Q @ x / 2 + problem.c @ x + problem.offset == approx(m.cost())
     slacks = [m.find_component(name).uslack() for name in problem.row_names]
     assert problem.row_upper - problem.A @ x == approx(slacks)
+
+
+def test_a_quadratic_constraint_and_its_dual(solver):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(), pyo.Var()
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.gain = pyo.Objective(expr=m.x + m.y, sense=pyo.maximize)
+    m.cap = pyo.Constraint(expr=m.x - m.y >= 4)
+    m.disc = pyo.Constraint(expr=(m.x - 1) ** 2 + (m.y + 2) ** 2 <= 25)
+    assert pyo.check_optimal_termination(solver.solve(m))
+    assert (m.x.value, m.y.value) == approx((5, 1), rel=1e-6)
+    assert (m.dual[m.disc], m.dual[m.cap]) == approx((1 / 7, -1 / 7), rel=1e-4)

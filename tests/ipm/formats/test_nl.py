@@ -155,7 +155,7 @@ def test_refused_expressions(read_file, expression, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("C2\nn0.0", "C2\no77\nv0", "constraint 2 is quadratic"),
+        ("C2\nn0.0", "C2\no2\nv0\nv1", "row 'R2' is"),
         ("4 1.0", "5 1 2", "complementarity"),
         ("priority", "sosno", "SOS"),
         ("C2\n", "L0\n", "logical"),

@@ -91,7 +91,11 @@ def test_warnings(read_file, lines, message):
         ("QUADOBJ; cake cake 1;QMATRIX; cake cake 1", 24, "already stated from line 22"),
         ("QSECTION price; cake cake 1", 22, "unknown row 'price'"),
         ("QSECTION oven; cake cake 1", 22, "'oven', which is not the objective: quadratic rows"),
-        ("QSECTION cost; cake cake 1;QSECTION oven; cake cake 1", 24, "quadratic rows are not"),
+        (
+            "QSECTION cost; cake cake 1;QSECTION oven; cake cake 1",
+            24,
+            "quadratic rows are stated in QCMATRIX",
+        ),
     ],
 )
 def test_refusals(read_file, lines, line, cause):
