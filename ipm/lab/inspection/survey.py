@@ -69,7 +69,8 @@ def as_dict(found: Survey) -> Facts:
     newton, form = found.newton, found.newton.form
     given, cones = found.given, {}
     if isinstance(given, ConicProgram):
-        given, cones = _linear_part(given), {"cones": _cones(given.cones)}
+        cones["cones"] = _cones(given.cones)
+        given = _linear_part(given)
     stages = {"given": given, "presolved": found.presolved}
     bounds = {"row_lower": form.b, "row_upper": form.b, "lower": form.lower, "upper": form.upper}
     scaled = form.problem._replace(c=form.c, A=form.A, Q=form.Q, integer=None, **bounds)

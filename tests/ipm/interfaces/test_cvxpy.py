@@ -39,8 +39,8 @@ def test_a_ball_stated_by_its_square(radius):
     x = cp.Variable(2)
     problem = solved(cp.Maximize(3 * x[0] + 4 * x[1]), cp.sum_squares(x) <= radius**2)
     assert problem.status == "optimal"
-    assert problem.value == pytest.approx(5 * radius, rel=1e-5)
-    assert x.value == pytest.approx(radius * np.array([0.6, 0.8]), rel=1e-3)
+    assert problem.value == pytest.approx(5 * radius)
+    assert x.value == pytest.approx(radius * np.array([0.6, 0.8]), rel=1e-4)
 
 
 def test_log_det_gives_the_inverse_of_a_covariance():
