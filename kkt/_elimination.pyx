@@ -217,6 +217,26 @@ cdef class Elimination:
         self.add_over_columns(unfold, self.columns, &self.q_start[0] if dense_q else &self.start[0])
         return whole, image
 
+    def recover(self, rhs, reduced):
+        """(dx, dy) alone, which needs no kept column and no sum over rows."""
+        cdef Py_ssize_t k, size = self.columns + self.rows
+        cdef const double* given = doubles(reduced, self.first + self.rows)
+        whole = empty(size)
+        self.rhs, self.solution = doubles(rhs, size), doubles(whole, size)
+        for k in range(self.first):
+            self.solution[self.kept[k]] = given[k]
+        memcpy(self.solution + self.columns, given + self.first, self.rows * sizeof(double))
+        split(substitute, <void*>self, self.columns, self.shares, &self.start[0])
+        return whole
+
+    cdef void substitute(self, Range part) noexcept nogil:
+        cdef const double* dy = self.solution + self.columns
+        cdef const int* start = &self.start[0]
+        cdef Py_ssize_t j
+        for j in range(part.start, part.end):
+            if self.place[j] < 0:
+                self.solution[j] = self.inverse[j] * (dot(&self.value[start[j]], &self.row[start[j]], start[j + 1] - start[j], dy) - self.rhs[j])
+
     cdef void unfold(self, Range part) noexcept nogil:
         cdef double* lower = self.own_sum(part)
         cdef const double* dy = self.solution + self.columns
@@ -274,6 +294,10 @@ cdef void fold(void* elimination, Range part) noexcept nogil:
 
 cdef void unfold(void* elimination, Range part) noexcept nogil:
     (<Elimination>elimination).unfold(part)
+
+
+cdef void substitute(void* elimination, Range part) noexcept nogil:
+    (<Elimination>elimination).substitute(part)
 
 
 cdef void add_sums(void* elimination, Range part) noexcept nogil:

@@ -53,3 +53,7 @@ class Formulation(ABC, Generic[Data]):
     @abstractmethod
     def expand(self, rhs: Floats, reduced: Floats) -> tuple[Floats, Floats]:
         """The system's solution for the matrix's, and its product with the unshifted system."""
+
+    def recover(self, rhs: Floats, reduced: Floats) -> Floats:
+        """That solution alone, which may be cheaper."""
+        return self.expand(rhs, reduced)[0]

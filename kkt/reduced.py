@@ -47,3 +47,6 @@ class Reduced(Formulation[Diagonals]):
 
     def expand(self, rhs: Floats, reduced: Floats) -> tuple[Floats, Floats]:
         return self._elimination.expand(rhs, reduced)
+
+    def recover(self, rhs: Floats, reduced: Floats) -> Floats:
+        return self._elimination.recover(rhs, reduced)

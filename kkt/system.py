@@ -22,6 +22,9 @@ from linsolve.arrays import Floats, largest
 FIRST_SHIFT, SHIFT_GROWTH, LAST_SHIFT = 1e-15, 30.0, 1e-4
 #: A shift shrinks again after this many iterations without a failure.
 CLEAN_RUNS = 2
+#: After a solve with so small a share of the allowed error, the others with this factor and these
+#: weights are not checked.
+TRUSTED = 1e-2
 #: A failure on numbers this large is due to the data, and not to the backend.
 OVERFLOW = 1e100
 
@@ -85,10 +88,12 @@ class NewtonSystem(Generic[Data]):
     def solve(self, rhs: Floats, weights: Floats) -> Floats:
         """Refine until weights × residual is at most 1 in each equation, or stops falling."""
         if weights is not self._weights:
-            self._weights, self._corrections = weights, []
+            self._weights, self._corrections, self._trusted = weights, [], False
         while True:
             began = perf_counter()
             try:
+                if self._trusted:
+                    return self._solve_unchecked(rhs)
                 solution, error, steps = refine(
                     self._solve_once, rhs, weights, earlier=self._corrections
                 )
@@ -96,6 +101,7 @@ class NewtonSystem(Generic[Data]):
                     raise FactorError("its solution is not finite")
                 if steps or error > self.error:
                     self.error, self.steps = max(self.error, error), max(self.steps, steps)
+                self._trusted = 0 < self.error < TRUSTED and not self.steps
                 return solution
             except ChoiceError:  # a dump that cannot be written is no fault of the backend
                 raise
@@ -124,6 +130,7 @@ class NewtonSystem(Generic[Data]):
 
     def _factor(self) -> None:
         self._corrections: Corrections = []
+        self._trusted = False
         while True:
             began = perf_counter()
             values = self.formulation.values(self._shift)
@@ -136,11 +143,19 @@ class NewtonSystem(Generic[Data]):
                 self.seconds["factor"] += perf_counter() - began
 
     def _solve_once(self, rhs: Floats) -> tuple[Floats, Floats]:
+        return self.formulation.expand(rhs, self._solve_reduced(rhs))
+
+    def _solve_unchecked(self, rhs: Floats) -> Floats:
+        if not isfinite(largest(reduced := self._solve_reduced(rhs))):
+            raise FactorError("its solution is not finite")
+        return self.formulation.recover(rhs, reduced)
+
+    def _solve_reduced(self, rhs: Floats) -> Floats:
         reduced = self.formulation.reduce(rhs)
         solution = self.backend.solve(reduced)
         if solution.shape != reduced.shape:
             raise ValueError(f"its solution has shape {solution.shape}, not {reduced.shape}")
-        return self.formulation.expand(rhs, np.ascontiguousarray(solution, float))
+        return np.ascontiguousarray(solution, float)
 
     def _check_inertia(self, info: FactorInfo) -> None:
         self._repaired = info.repaired or 0
