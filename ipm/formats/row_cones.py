@@ -119,7 +119,7 @@ def _convex(factor: Squares, a: Floats, b: float) -> RowCone:
         terms = 2 * F.value * g[F.row]
         a = a - np.bincount(F.column, terms, len(a))
         a[abs(a) <= CANCELLATION * np.bincount(F.column, abs(terms), len(a))] = 0
-        b = b + g @ g if abs(b + g @ g) > CANCELLATION * abs(b) else 0.0
+        b = float(b + g @ g) if abs(b + g @ g) > CANCELLATION * abs(b) else 0.0
     else:
         g = np.zeros(len(g))
     if not a.any():  # a ball, which is empty if b < 0

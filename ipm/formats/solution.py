@@ -55,8 +55,8 @@ def write_solution(
 
 def _entries(problem: Program | ConicProgram, result: Result) -> dict[str, Iterator[Entry]]:
     if isinstance(problem, QuadraticRowProgram):
-        activity = problem.activities(result.x)
-        problem, result = problem.stated, problem.stated_result(result)
+        activity, result = problem.activities(result.x), problem.stated_result(result)
+        problem = problem.stated
     else:
         activity = problem.A @ result.x
     # An infeasibility certificate has an entry for each row; an unbounded ray, for each column.
