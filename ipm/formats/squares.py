@@ -9,8 +9,6 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.linalg import lapack, solve_triangular
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu, spsolve_triangular
 
 from ipm.problems.convexity import ROUNDING, norm
 from linsolve.arrays import Floats
@@ -75,8 +73,13 @@ def squares(P: Triplets, a: Floats) -> Squares:
 
 def _components(P: Triplets, order: int) -> Iterator[tuple[NDArray[Any], Triplets]]:
     """Each component's columns, and its entries numbered among them."""
-    graph = sp.csr_array((P.value, (P.row, P.column)), (order, order))
-    label = connected_components(graph, directed=False)[1][P.row]
+    if order <= DENSE_ORDER:  # Cholesky makes no fill between components, so they may stay together
+        label = np.zeros(len(P.row), int)
+    else:
+        from scipy.sparse.csgraph import connected_components  # slow to import
+
+        graph = sp.csr_array((P.value, (P.row, P.column)), (order, order))
+        label = connected_components(graph, directed=False)[1][P.row]
     by_label = np.argsort(label, kind="stable")
     for entries in np.split(by_label, np.flatnonzero(np.diff(label[by_label])) + 1):
         members, row = np.unique(P.row[entries], return_inverse=True)
@@ -88,6 +91,8 @@ def _sparse(P: Triplets, half: Floats) -> Squares | None:
     order = len(half)
     if order <= DENSE_ORDER or 4 * len(P.value) > order**2:
         return None
+    from scipy.sparse.linalg import splu, spsolve_triangular  # slow to import
+
     matrix = sp.csc_array((P.value, (P.row, P.column)), (order, order))
     shifted = sp.csc_array(matrix + ZERO_PIVOT / 100 * sp.eye_array(order))
     try:
