@@ -141,7 +141,7 @@ SAFE_SIGMA, BOUNDARY_SHARE = 0.5, 0.995
 # Conic programs
 
 #: A step goes at most this share of the way to the boundary.
-CONE_MOST_STEP_SHARE = 0.99
+CONE_MOST_STEP_SHARE = 0.995
 #: With a step below this, half the corrector is tried too.
 CONE_SHORT = 0.5
 #: The products of a cone that is not self-scaled stay above this share of μ, or the step is cut.

@@ -39,7 +39,7 @@ def refine(
         return solution, error, 0
     earlier = [] if earlier is None else earlier
     for correction, image in earlier:
-        step = image @ residual
+        step = float(image @ residual)
         add_multiple(solution, step, correction)
         add_multiple(residual, -step, image)
     error = largest(residual) if earlier else error
@@ -49,7 +49,7 @@ def refine(
         correction, image = solve(residual / weights)
         image *= weights
         for old_correction, old_image in earlier:
-            overlap = image @ old_image
+            overlap = float(image @ old_image)
             add_multiple(correction, -overlap, old_correction)
             add_multiple(image, -overlap, old_image)
         length = np.sqrt(image @ image)
@@ -58,7 +58,7 @@ def refine(
         correction *= 1 / length
         image *= 1 / length
         earlier.append((correction, image))
-        before, step = residual @ residual, image @ residual
+        before, step = float(residual @ residual), float(image @ residual)
         add_multiple(solution, step, correction)
         add_multiple(residual, -step, image)
         error = largest(residual)

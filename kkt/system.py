@@ -50,6 +50,7 @@ class NewtonSystem(Generic[Data]):
     #: The steps that refinement has needed since then.
     steps = 0
     _repaired = 0
+    _corrections: Corrections
     _weights: Floats | None = None
     _shift: float
     _clean_runs: int
@@ -129,7 +130,7 @@ class NewtonSystem(Generic[Data]):
             self.backend.close()
 
     def _factor(self) -> None:
-        self._corrections: Corrections = []
+        self._corrections = []
         self._trusted = False
         while True:
             began = perf_counter()

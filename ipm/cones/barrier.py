@@ -128,8 +128,10 @@ class BarrierBlock(UnsymmetricBlock):
     def products(self, s: Floats, z: Floats) -> Floats:
         def harmonic(cone: BarrierCone, s: Floats, z: Floats) -> float:
             conjugate = cone.conjugate(z) if cone.contains(s) else None
-            gradient = None if conjugate is None else cone.gradient(s)
-            return 0.0 if gradient is None else float((gradient @ s) / (gradient @ conjugate))
+            if conjugate is None:
+                return 0.0
+            gradient = cone.gradient(s)
+            return float((gradient @ s) / (gradient @ conjugate))
 
         return np.concatenate((self.sums(s * z) / self.degrees, self._each(harmonic, s, z)))
 

@@ -85,7 +85,7 @@ class SemidefiniteBlock(Block):
         except np.linalg.LinAlgError:
             return np.zeros(int(self.degree))
         pairs = zip(roots, self.matrices(z), strict=True)
-        return joined(np.linalg.eigvalsh(L.mT @ S @ L) for L, S in pairs)
+        return joined(np.linalg.eigvalsh(L.mT @ S @ L).astype(float) for L, S in pairs)
 
     def distance(self, v: Floats, dual: bool) -> Floats:
         if not np.isfinite(v).all():

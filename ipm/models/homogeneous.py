@@ -13,6 +13,7 @@ import numpy as np
 from ipm.models.linear import LinearModel
 from ipm.models.model import Measures, Model
 from ipm.models.point import Point
+from linsolve._kernels import add_multiple
 from linsolve.arrays import Floats
 
 
@@ -43,25 +44,26 @@ class HomogeneousModel(Model):
         return measures._replace(mu=abs(self.plain.form.objective_unit) * self.cone.mu(point))
 
     def factor(self, point: Point) -> None:
-        plain, p = self.plain, self._point
+        plain, p, self._tau, self._kappa = self.plain, self._point, point.s[-1], point.z[-1]
         plain.factor(p)
         along_tau = plain.direction(p, 2 * plain.cone.centring(p, 0.0), 1.0)
         self._per_theta = Point(plain.shape, p.values + along_tau.values)
         self._gap, self._gap_change = plain.gap(p)
-        self._slope = self._gap + self._gap_change(along_tau) - point.z[-1] / point.s[-1]
+        self._slope = self._gap + self._gap_change(along_tau) - self._kappa / self._tau
 
     def direction(self, point: Point, target: Floats, reduction: float) -> Point:
-        tau, kappa = point.s[-1], point.z[-1]
-        target = target / tau**2
+        tau, kappa = self._tau, self._kappa
+        target = target * (1 / tau**2)
+        last = float(target[-1])
         step = self.plain.direction(self._point, target[:-1], reduction)
-        change = reduction * (kappa / tau + self._gap) + target[-1]
+        change = reduction * (kappa / tau + self._gap) + last
         change += self._gap_change(step)
         theta = -change / self._slope
-        step.values[:] += theta * self._per_theta.values
-        step.values[:] *= tau
-        return self._embedded(step, theta * tau, target[-1] * tau - theta * kappa)
+        add_multiple(step.values, theta, self._per_theta.values)
+        result = self._embedded(step, theta, last - theta * kappa / tau)
+        np.multiply(result.values, tau, out=result.values)
+        return result
 
     def _embedded(self, point: Point, tau: float, kappa: float) -> Point:
-        return Point(
-            self.shape, np.concatenate((point.x, point.s, [tau], point.y, point.z, [kappa]))
-        )
+        values, cut = point.values, self.shape.x + self.plain.shape.pairs
+        return Point(self.shape, np.concatenate((values[:cut], (tau,), values[cut:], (kappa,))))

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-
-import numpy as np
+from functools import cached_property
 
 from ipm._sparse import product
 from ipm.constants import HARD_SOLVE, NO_BARRIER, RAY_ERROR
@@ -75,15 +74,22 @@ class LinearModel(Model):
 
     def gap(self, point: Point) -> tuple[float, Callable[[Point], float]]:
         """The primal less the dual objective, and its derivative along any direction."""
-        form = self.form
-        curvature = np.zeros(self.shape.x) if form.Q is None else product(form.Q, point.x)[0]
-        gradient, bounds = form.c + 2 * curvature, form.bounds.signs * form.bounds.values
+        form, slope, bend = self.form, self._gap_slope, 0.0
+        if form.Q is not None:
+            curvature = product(form.Q, point.x)[0]
+            slope.x[:], bend = form.c + 2 * curvature, float(curvature @ point.x)
 
         def change(direction: Point) -> float:
-            dual = form.b @ direction.y + bounds @ direction.z[: len(bounds)]
-            return float(gradient @ direction.x - dual)
+            return float(slope.values.dot(direction.values))
 
-        return change(point) - float(curvature @ point.x), change
+        return change(point) - bend, change
+
+    @cached_property
+    def _gap_slope(self) -> Point:
+        slope, (_, signs, bounds) = Point(self.shape), self.form.bounds
+        slope.values[:] = 0.0
+        slope.x[:], slope.y[:], slope.z[: len(bounds)] = self.form.c, -self.form.b, -signs * bounds
+        return slope
 
     def nears_dual_ray(self) -> bool:
         """Whether y is nearly a Farkas certificate, at the point that was last measured."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
-from scipy.sparse.linalg import spsolve
 
 from ipm.cones import Nonnegative, Zero
 from ipm.presolve.reformulation import Reformulation, restated
@@ -96,6 +95,8 @@ class Dual(Reformulation):
 
     def reduce(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         slack = (self._b - self._primal.A @ x)[self._conic]
+        from scipy.sparse.linalg import spsolve  # slow to import
+
         multipliers = spsolve(self._map.T, slack) if len(slack) else slack
         return np.r_[y[self._kept], x[self._curved]], np.r_[-x[self._stays], multipliers]
 

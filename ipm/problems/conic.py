@@ -84,6 +84,6 @@ def checked_cones(cones: Any, b: Any) -> list[Cone]:
     if total < len(b):
         raise InputError(f"the cones take {total} rows, but A has {len(b)}: row {total} has none")
     for row in np.flatnonzero(np.isinf(b)).tolist():
-        if not isinstance(cone := cones[ends.searchsorted(row, "right")], Nonnegative):
+        if not isinstance(cone := cones[int(ends.searchsorted(row, "right"))], Nonnegative):
             raise InputError(f"b[{row}] is infinite, but its row is in the cone {cone!r}")
     return list(cones)
