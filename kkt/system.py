@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,6 +16,7 @@ import numpy as np
 from kkt.choice import Choice, ChoiceError
 from kkt.formulation import Data, Formulation
 from kkt.refinement import Corrections, refine
+from kkt.tally import Tally
 from linsolve import Analysis, Backend, FactorError, FactorInfo
 from linsolve.arrays import Floats, largest
 
@@ -68,6 +70,7 @@ class NewtonSystem(Generic[Data]):
         #: How many further solves with one factor are worth their time.
         self.correctors = correctors
         self.seconds: dict[str, float] = defaultdict(float)
+        self.tally, self._asked, self._matrix_size = Tally(), 0, 0.0
         self._spares, self._threads = list(backends), threads
         signs = formulation.signs
         self._inertia = (
@@ -88,6 +91,7 @@ class NewtonSystem(Generic[Data]):
 
     def solve(self, rhs: Floats, weights: Floats) -> Floats:
         """Refine until weights × residual is at most 1 in each equation, or stops falling."""
+        self._asked += 1
         if weights is not self._weights:
             self._weights, self._corrections, self._trusted = weights, [], False
         while True:
@@ -112,10 +116,16 @@ class NewtonSystem(Generic[Data]):
                 self.seconds["solve"] += perf_counter() - began
             self._factor()
 
+    def report(self) -> Choice:
+        """The choice, with the tally among its figures."""
+        self.tally.refinement_steps = max(self.tally.solves - self._asked, 0)
+        figures = self.choice.figures | {"correctors": self.correctors} | self.tally.figures()
+        return replace(self.choice, figures=figures)
+
     def reuse(self) -> None:
         """Reset the shift, before another problem with the same pattern."""
         self._shift, self._clean_runs, self.error, self.steps = FIRST_SHIFT, 0, 0.0, 0
-        figures = self.choice.figures
+        self.tally, self._asked, figures = Tally(), 0, self.choice.figures
         self.choice = replace(
             self.choice, figures=figures | {"reuses": figures.get("reuses", 0) + 1}
         )
@@ -135,6 +145,9 @@ class NewtonSystem(Generic[Data]):
         while True:
             began = perf_counter()
             values = self.formulation.values(self._shift)
+            self.tally.factorisations += 1
+            if self.tally.backward_error is not None:
+                self._matrix_size = largest(values)
             try:
                 self._check_inertia(self.backend.factor(values))
                 return
@@ -144,7 +157,11 @@ class NewtonSystem(Generic[Data]):
                 self.seconds["factor"] += perf_counter() - began
 
     def _solve_once(self, rhs: Floats) -> tuple[Floats, Floats]:
-        return self.formulation.expand(rhs, self._solve_reduced(rhs))
+        found = self.formulation.expand(rhs, self._solve_reduced(rhs))
+        if self._matrix_size:
+            self.tally.measure(self._matrix_size, rhs, *found)
+            self._matrix_size = 0.0
+        return found
 
     def _solve_unchecked(self, rhs: Floats) -> Floats:
         if not isfinite(largest(reduced := self._solve_reduced(rhs))):
@@ -154,12 +171,14 @@ class NewtonSystem(Generic[Data]):
     def _solve_reduced(self, rhs: Floats) -> Floats:
         reduced = self.formulation.reduce(rhs)
         solution = self.backend.solve(reduced)
+        self.tally.solves += 1
         if solution.shape != reduced.shape:
             raise ValueError(f"its solution has shape {solution.shape}, not {reduced.shape}")
         return np.ascontiguousarray(solution, float)
 
     def _check_inertia(self, info: FactorInfo) -> None:
         self._repaired = info.repaired or 0
+        self.tally.repaired_pivots += self._repaired
         if self._inertia and info.inertia and tuple(info.inertia) != self._inertia:
             raise FactorError("a pivot has the wrong sign")
         if info.repaired and not self.formulation.takes_repairs and self._shift < LAST_SHIFT:
@@ -180,7 +199,7 @@ class NewtonSystem(Generic[Data]):
 
     def _give_up(self, failure: Exception) -> None:
         self.close()
-        cause = f"{self.choice.backend} failed ({type(failure).__name__}: {failure})"
+        cause = f"{self.choice.backend} failed ({described(failure)})"
         self.choice = replace(self.choice, failures=(*self.choice.failures, cause))
         if not self._spares:
             raise BackendError("; ".join(self.choice.failures)) from failure
@@ -202,3 +221,14 @@ class NewtonSystem(Generic[Data]):
                 return
             except Exception as failure:
                 self._give_up(failure)
+
+
+def described(failure: Exception) -> str:
+    """Any exception but these two is a bug in the backend, so its place is given."""
+    text, frames = (
+        f"{type(failure).__name__}: {failure}",
+        traceback.extract_tb(failure.__traceback__),
+    )
+    if isinstance(failure, FactorError | MemoryError) or not frames:
+        return text
+    return f"{text} at {frames[-1].filename}, line {frames[-1].lineno}"

@@ -137,7 +137,7 @@ def solve_with(
         pivots=monitor.pivots,
         history=monitor.history,
         timings={**monitor.timings, "total": monitor.seconds},
-        kkt=monitor.system.choice if monitor.system else NO_SYSTEM,
+        kkt=monitor.system.report() if monitor.system else NO_SYSTEM,
     )
     if monitor.log:
         monitor.log.end(result)
