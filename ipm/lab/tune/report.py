@@ -12,8 +12,13 @@ from ipm.terminal import printable
 
 
 def findings(tuning: Tuning) -> list[str]:
+    pruning = {
+        "Dropped, as they gained nothing": tuning.dropped,
+        "Not tested one by one, for lack of time": tuning.untested,
+    }
     lines = [
         *_verdict(tuning),
+        *(f"{label}: {describe(changes)}" for label, changes in pruning.items() if changes),
         f"Trials: {tuning.trials}, of which {tuning.cut_short} were abandoned.",
         f"Searched on: {', '.join(tuning.searched)}",
         f"Held out: {', '.join(tuning.held_out) or 'none, as there are too few files'}",

@@ -1,4 +1,4 @@
-"""A tuning from end to end: survey, search, confirm."""
+"""A tuning from end to end: survey, search, prune, confirm."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from ipm.lab.tune.bench import Bench, OutOfTime, mean_seconds
 from ipm.lab.tune.confirm import Race, race, seconds_needed
+from ipm.lab.tune.prune import prune, seconds_to_prune
 from ipm.lab.tune.search import Search
 from ipm.lab.tune.space import Settings, automatic, changes, search_space
 from ipm.lab.tune.survey import split, survey
@@ -24,6 +25,9 @@ class Tuning:
     #: What the best trial changed, and how it then fared; None if no trial beat the start.
     proposal: Settings = field(default_factory=dict)
     race: Race | None = None
+    #: The best trial's changes that gained nothing, and those of the proposal not tested singly.
+    dropped: Settings = field(default_factory=dict)
+    untested: Settings = field(default_factory=dict)
 
     @property
     def settings(self) -> Settings:
@@ -43,17 +47,21 @@ def tune(
     judges = held_out or searched
     search = Search(bench, searched, start, space)
     at_first = mean_seconds(search.seconds)
+    for_race = 0.0
     with suppress(OutOfTime), closing(search.steps()) as steps:
         for _ in steps:
             if not search.trials:  # the first file's overhead still includes loading libraries
                 continue
             gain = at_first / mean_seconds(search.seconds)
             # Until a trial leads, assume a large gain, since only that could still be confirmed.
-            leads = bool(changes(search.leader, start))
-            bench.reserve = seconds_needed(bench, judges, gain if leads else 10)
-    bench.reserve = 0
+            leads = len(changes(search.leader, start))
+            for_race = seconds_needed(bench, judges, gain if leads else 10)
+            bench.reserve = for_race + seconds_to_prune(bench, searched, sum(search.seconds), leads)
     tuning.trials, tuning.cut_short = search.trials, search.cut_short
-    tuning.proposal = changes(search.leader, start)
+    bench.reserve = for_race
+    best = changes(search.leader, start)
+    tuning.proposal, tuning.dropped, tuning.untested = prune(bench, searched, start, best)
+    bench.reserve = 0
     if tuning.proposal:
         tuning.race = race(bench, judges, start, start | tuning.proposal)
     return tuning

@@ -9,8 +9,10 @@ import pytest
 import ipm
 from ipm.lab.compare.records import Record
 from ipm.lab.tune.bench import Bench
+from ipm.lab.tune.prune import prune
 from ipm.lab.tune.report import config_file, findings
 from ipm.lab.tune.space import search_space
+from ipm.lab.tune.survey import survey
 from ipm.lab.tune.tuning import tune
 
 pytest.importorskip("optuna")
@@ -75,6 +77,49 @@ def test_a_lucky_trial_is_not_a_gain():
     assert tuning.proposal == {"presolve": False}
     assert tuning.settings == {}
     assert "which is within timing noise" in findings(tuning)[0]
+
+
+def test_a_change_that_came_with_a_lucky_trial_is_dropped():
+    luck = iter([0.5, 0.5])
+
+    def behave(_, options):
+        if options.formulation != "augmented":
+            return 4
+        return 1 if options.presolve else next(luck, 1)
+
+    tuning, _ = tuned(behave)
+    assert tuning.settings == {"formulation": "augmented"}
+    assert "Dropped, as they gained nothing: presolve = false" in findings(tuning)
+
+
+def pruned(behave, proposal, start=None, seconds=1000):
+    bench = Simulated(behave, 1000)
+    cases, _ = survey(bench, FILES[:2], {}, {})
+    bench.reserve = bench.remaining - seconds
+    return prune(bench, cases, start or {}, proposal)
+
+
+def test_changes_that_gain_only_together_both_stay():
+    pair = {"presolve": False, "correctors": 2}
+    result = pruned(lambda _, o: 2 if o.presolve or o.correctors != 2 else 1, pair | {"threads": 1})
+    assert result == (pair, {"threads": 1}, {})
+
+
+def test_one_of_two_changes_with_the_same_effect_stays():
+    pair = {"presolve": False, "correctors": 2}
+    result = pruned(lambda _, o: 2 if o.presolve and o.correctors != 2 else 1, pair)
+    assert result.kept == {"presolve": False}
+
+
+def test_a_change_is_tested_once_no_other_needs_it():
+    proposal = {"presolve": False, "backend": "qdldl", "formulation": "normal"}
+    result = pruned(lambda _, o: 1 + o.presolve, proposal, start={"formulation": "unreduced"})
+    assert result.kept == {"presolve": False}
+
+
+def test_changes_that_there_is_no_time_to_test_are_named():
+    pair = {"presolve": False, "correctors": 2}
+    assert pruned(lambda *_: 1, pair, seconds=1.5) == (pair, {}, pair)
 
 
 @pytest.mark.parametrize("seed", range(5))
