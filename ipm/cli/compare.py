@@ -33,6 +33,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--config", metavar="FILE", help="a TOML file to compare; may be repeated", **many)
     add("--vary", metavar="KEY=A,B", help="try these values of any option; may be repeated", **many)
     add(
+        "--same-choices",
+        action="store_true",
+        help="give all runs of a problem the same formulation, backend, ordering and correctors, "
+        "apart from those that are varied",
+    )
+    add(
         "--reference",
         metavar="A,B",
         help="add highs-ipx, highs-hipo, clarabel, ecos, piqp or all",
@@ -48,7 +54,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--csv", metavar="FILE", help="write a row for each run")
     add("--summary-csv", metavar="FILE", help="write a row for each configuration")
     add("--html", metavar="FILE", help="write a report with performance profiles")
-    add("--profile", metavar="FILE", help="draw the performance profile as SVG")
+    add("--profile", metavar="FILE", help="draw the performance profile as SVG, PNG or PDF")
     add("--profile-claimed", metavar="FILE", help="the same, with unverified answers counted")
     add(
         "--memory-limit",
@@ -84,7 +90,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from ipm.lab.compare import tables
+    from ipm.lab.compare.choices import with_same_choices
     from ipm.lab.compare.comparison import compare
+    from ipm.lab.compare.profile_files import check_profile_path, write_profile
     from ipm.lab.compare.records import Store
 
     jobs = _jobs(arguments)
@@ -94,17 +102,21 @@ def run(arguments: Namespace) -> int:
             (arguments.csv, tables.write_runs),
             (arguments.summary_csv, tables.write_summaries),
             (arguments.html, _write_html),
-            (arguments.profile, _write_profile),
-            (arguments.profile_claimed, partial(_write_profile, claimed=True)),
+            (arguments.profile, write_profile),
+            (arguments.profile_claimed, partial(write_profile, claimed=True)),
         )
         if path is not None
     ]
     read = [*arguments.config, *{path for job in jobs for path in job.input.paths}]
     _check_outputs([arguments.results, *(path for path, _ in writers)], read)
+    for path in filter(None, (arguments.profile, arguments.profile_claimed)):
+        check_profile_path(path)
     with Store(arguments.results) as store:
         if arguments.fresh and store.records:
             tell(f"The earlier runs are now in {store.set_aside()}.")
         try:
+            if arguments.same_choices:
+                jobs = with_same_choices(jobs, arguments.scheduler)
             records = compare(jobs, store, arguments.scheduler, arguments.quiet)
         except KeyboardInterrupt:
             tell(f"The finished runs are in {store.path}, and the same command resumes.")
@@ -169,10 +181,3 @@ def _write_html(records: Sequence[Record], path: str) -> None:
 
     with atomic.replacing(path) as file:
         file.write(html_report(records))
-
-
-def _write_profile(records: Sequence[Record], path: str, claimed: bool = False) -> None:
-    from ipm.lab.compare.report import profile_svg
-
-    with atomic.replacing(path) as file:
-        file.write(profile_svg(records, claimed=claimed))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
+from statistics import median_low
 from xml.etree.ElementTree import Element
 
 from ipm.lab.compare import summary
@@ -28,6 +29,10 @@ PHASES = (
 OTHER_COLOUR = "#b6bec7"
 TOP, ROW, BAR_HEIGHT, BAR_WIDTH = 70, 26, 18, 520
 SMALL_BAR = 140, 12
+#: A bar more than this many times the median is cut short, so that it cannot flatten the others.
+OUTLIER = 4
+#: How far a cut bar reaches past the longest whole one.
+OVERHANG = 40
 
 Palette = Mapping[str, str]
 
@@ -58,7 +63,8 @@ def phase_totals(records: Sequence[Record]) -> tuple[dict[str, dict[str, float]]
 
 def total_bars(totals: Mapping[str, Mapping[str, float]], palette: Palette, title: str) -> Element:
     left = 28 + label_width(totals)
-    longest = max(sum(phases.values()) for phases in totals.values())
+    lengths = [sum(phases.values()) for phases in totals.values()]
+    longest = max(length for length in lengths if length <= OUTLIER * median_low(lengths))
     scale = BAR_WIDTH / max(longest, summary.TICK)
     parts, x = [text(16, 22, title, font_size="16", font_weight="bold")], 16
     for phase, colour in palette.items():
@@ -67,12 +73,18 @@ def total_bars(totals: Mapping[str, Mapping[str, float]], palette: Palette, titl
     for row, (name, phases) in enumerate(totals.items()):
         top, seconds = TOP + ROW * row, sum(phases.values())
         middle = top + BAR_HEIGHT / 2
+        cut = seconds > longest
+        width = BAR_WIDTH + OVERHANG if cut else scale * seconds
         parts += [
             label(16, middle, name),
-            *_segments(phases, palette, scale, left, top, BAR_HEIGHT),
-            text(left + scale * seconds + 6, middle, f"{seconds:.3g} s", fill=MUTED),
+            *_segments(phases, palette, width / seconds if cut else scale, left, top, BAR_HEIGHT),
+            text(left + width + 6, middle, f"{seconds:.3g} s{', cut short' * cut}", fill=MUTED),
         ]
-    return canvas(max(left + BAR_WIDTH + 90, x), TOP + ROW * len(totals) + 8, title, parts)
+        if cut:
+            gap = f"M{left + BAR_WIDTH + 12} {top + BAR_HEIGHT + 2}l8 {-BAR_HEIGHT - 4}"
+            parts.append(tag("path", d=gap, stroke="#fff", stroke_width=6))
+    right = left + BAR_WIDTH + OVERHANG + 140
+    return canvas(max(right, x), TOP + ROW * len(totals) + 8, title, parts)
 
 
 def share_bar(run: Record, palette: Palette) -> Element:

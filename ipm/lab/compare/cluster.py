@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import socket
 import tempfile
 import warnings
 from collections import Counter, deque
@@ -14,6 +15,7 @@ from typing import Any
 
 from ipm.errors import InputError
 from ipm.extras import require
+from ipm.lab.compare import plugins
 from ipm.lab.compare.jobs import Job, run_job
 from ipm.lab.compare.records import Record
 from ipm.lab.isolation import Ending
@@ -54,6 +56,8 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Record, None,
                     continue
                 message = "every worker that ran this job was lost"
                 record = job.record({"status": Ending.CRASHED.value, "message": message})
+            except InputError:
+                raise
             except (CancelledError, OSError):
                 raise InputError(
                     f"lost the scheduler at {address}; run the same command to resume"
@@ -69,16 +73,33 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Record, None,
 def _submit(client: Any, job: Job) -> Any:
     # Scattered data would be lost with its worker; the scheduler keeps a task's arguments.
     contents = [path.read_bytes() for path in job.input.paths]
+    code = plugins.digests(job.configuration.settings)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        return client.submit(run_carried, job, contents, pure=False)
+        return client.submit(run_carried, job, contents, code, pure=False)
 
 
-def run_carried(job: Job, contents: list[bytes]) -> Record:
-    """On a worker: run the job on copies of its files."""
+def run_carried(job: Job, contents: list[bytes], code: dict[str, str]) -> Record:
+    """On a worker: run the job on copies of its files. `code` has the caller's plug-in digests."""
+    _check_plugins(job.configuration.settings, code)
     with tempfile.TemporaryDirectory(prefix="ipm-compare-") as folder:
         paths = tuple(Path(folder, path.name) for path in job.input.paths)
         for path, content in zip(paths, contents, strict=True):
             path.write_bytes(content)
         record = run_job(replace(job, input=job.input._replace(paths=paths)))
     return replace(record, message=record.message.replace(folder + os.sep, ""))
+
+
+def _check_plugins(settings: dict[str, Any], code: dict[str, str]) -> None:
+    if lacking := plugins.lacking(settings):
+        fault = f"lacks {lacking}"
+    elif differing := [key for key, own in plugins.digests(settings).items() if own != code[key]]:
+        fault = f"has another version of the {differing[0]} plug-in {settings[differing[0]]!r}"
+    else:
+        return
+    from distributed import get_worker
+
+    raise InputError(
+        f"the Dask worker {get_worker().address} on {socket.gethostname()} {fault}; install it "
+        "there, restart the worker, and run the same command to resume"
+    )

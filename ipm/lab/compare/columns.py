@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ipm.lab.compare import summary
-from ipm.lab.compare.records import REPLAY, Record
+from ipm.lab.compare.records import CHOICES, REPLAY, Record
 
 
 class Column(NamedTuple):
@@ -25,6 +25,10 @@ STATUS = Column("status", "", outcome)
 ITERATIONS = Column("iterations", "d", lambda run: run.iterations)
 PEAK_MEMORY = Column("peak MB", ".0f", lambda row: row.peak_memory and row.peak_memory / 1e6)
 VS_BEST = Column("vs best", ".2f", lambda row: row.relative)
+GIGAFLOPS = Column("Gflop/s", ".3g", lambda run: run.gigaflops)
+REFINEMENT = Column("refinement steps", "d", lambda run: run.refinement_steps)
+REPAIRED = Column("repaired pivots", "d", lambda run: run.repaired_pivots)
+BACKWARD_ERROR = Column("backward error", ".1e", lambda run: run.backward_error)
 
 
 def subject(records: Sequence[Record]) -> Column:
@@ -40,6 +44,39 @@ def seconds(records: Sequence[Record]) -> Column:
     return Column("seconds", ".6f" if replayed(records) else ".4f", lambda run: run.seconds)
 
 
+def timing(records: Sequence[Record]) -> list[Column]:
+    """The range of the repeats, and the CPU time."""
+    fastest = seconds(records)
+    return [
+        fastest,
+        Column(
+            "slowest", fastest.form, lambda run: run.slowest_seconds if run.repeats > 1 else None
+        ),
+        Column("CPU", fastest.form, lambda run: run.cpu_seconds),
+    ]
+
+
+def numerics(records: Sequence[Record]) -> list[Column]:
+    """A replay's backward error is its `error`, and is not shown twice."""
+    return [GIGAFLOPS, REFINEMENT, REPAIRED, *([] if replayed(records) else [BACKWARD_ERROR])]
+
+
+def choice(key: str) -> Column:
+    return Column(key, "d" if key == "correctors" else "", lambda run: run.used.get(key))
+
+
+def differing_choices(records: Sequence[Record], ignored: Sequence[str] = ()) -> list[str]:
+    """The choices that differ among the runs of a problem, unless every run was given its own."""
+
+    def differs(key: str) -> bool:
+        runs = [run for run in records if key in run.used and run.used[key] not in ignored]
+        pairs = {(run.problem, run.used[key]) for run in runs}
+        stated = all(run.settings.get(key) == run.used[key] for run in runs)
+        return len(pairs) > len(summary.problems(runs)) and not stated
+
+    return list(filter(differs, CHOICES))
+
+
 def of_summary(with_claimed: bool) -> list[Column]:
     """For the rows of `summary.summarise`."""
     return [
@@ -47,6 +84,8 @@ def of_summary(with_claimed: bool) -> list[Column]:
         Column("solved", "s", lambda row: f"{row.solved}/{row.problems}"),
         Column("claimed", "d", lambda row: row.claimed if with_claimed else None),
         Column("mean seconds", ".4g", lambda row: row.seconds),
+        Column("slowest", ".4g", lambda row: row.slowest_seconds),
+        Column("CPU", ".4g", lambda row: row.cpu_seconds),
         VS_BEST,
         Column("mean iterations", ".1f", lambda row: row.iterations),
         PEAK_MEMORY,

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 
-from ipm.lab.compare import environment
+from ipm.lab.compare import environment, plugins
 from ipm.lab.compare.cluster import run_on_cluster
 from ipm.lab.compare.columns import outcome
 from ipm.lab.compare.jobs import Job, run_job
@@ -19,7 +19,11 @@ def compare(
 ) -> list[Record]:
     """One record for each job, in their order and under their present names."""
     distinct = {job.key: job for job in jobs}
-    done = {record.key: record for record in store.records if record.key in distinct}
+    code = {key: plugins.digests(job.configuration.settings) for key, job in distinct.items()}
+    stored = [record for record in store.records if record.key in distinct]
+    done = {record.key: record for record in stored if record.plugins == code[record.key]}
+    if outdated := {record.key for record in stored} - done.keys():
+        tell(f"A plug-in has changed, so {len(outdated)} of the stored runs are done again.")
     if done:
         tell(
             f"Resuming: {len(done)} of {len(distinct)} runs are in {store.path}. "
@@ -29,8 +33,7 @@ def compare(
         if not scheduler and any((old.versions, old.machine) != here for old in done.values()):
             tell("ipm: warning: some of them come from another machine or other library versions")
     if left := [job for key, job in distinct.items() if key not in done]:
-        runs = run_on_cluster(left, scheduler) if scheduler else (run_job(job) for job in left)
-        with closing(runs):
+        with closing(run_jobs(left, scheduler)) as runs:
             for record in runs:
                 store.append(record)
                 done[record.key] = record
@@ -40,6 +43,11 @@ def compare(
         replace(done[job.key], problem=job.input.name, configuration=job.configuration.label)
         for job in jobs
     ]
+
+
+def run_jobs(jobs: Sequence[Job], scheduler: str | None) -> Generator[Record, None, None]:
+    """Each job's record as it finishes, here or on a cluster."""
+    yield from run_on_cluster(jobs, scheduler) if scheduler and jobs else map(run_job, jobs)
 
 
 def _progress(record: Record) -> str:

@@ -12,6 +12,8 @@ from ipm.terminal import printable
 INK, MUTED, GRID = "#1f2328", "#59636e", "#e3e7eb"
 #: Okabe and Ito's colours, which stay apart under colour blindness, without their pale yellow.
 COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
+#: The numbers of dashes and colours are coprime, so that every combination occurs.
+DASHES = "", "9 4", "2 3", "11 3 2 3"
 FONT_SIZE = 13
 #: No font is measured, so a letter is taken to be this wide.
 LETTER = 7.4
@@ -39,6 +41,24 @@ def canvas(width: float, height: float, title: str, parts: Iterable[Element]) ->
 def text(x: float, y: float, *content: Content, anchor: str = "start", **more: str) -> Element:
     """Centred on the height `y`."""
     return tag("text", *content, x=x, y=y + 0.35 * FONT_SIZE, text_anchor=anchor, **more)
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def line(index: int, path: str, *content: Element) -> Element:
+    """A curve in the colour and dashes of the configuration with this index."""
+    return tag(
+        "path",
+        *content,
+        d=path,
+        fill="none",
+        stroke=colour(index),
+        stroke_dasharray=DASHES[index % len(DASHES)] or "none",
+        stroke_width=2.2,
+        stroke_linejoin="round",
+    )
 
 
 def label(x: float, y: float, name: str) -> Element:

@@ -14,7 +14,7 @@ import ipm
 import linsolve
 from ipm.errors import InputError, InputWarning
 from ipm.formats import strict_json
-from ipm.lab.compare import environment
+from ipm.lab.compare import environment, plugins
 from ipm.lab.compare.grid import Configuration
 from ipm.lab.compare.inputs import Input
 from ipm.lab.compare.matrices import System, read_system
@@ -23,6 +23,8 @@ from ipm.lab.compare.replay import prepare_replay, replay, small_system
 from ipm.lab.compare.solving import Figures, prepare_solve, small_problem, small_semidefinite
 from ipm.lab.isolation import Ending, run_isolated, set_time_limit
 from ipm.options import Options
+from kkt.system import described
+from kkt.tally import measuring_errors
 from linsolve.memory import available_memory
 
 #: Seconds for reading, and for loading a library, which the run's own limit does not cover.
@@ -72,6 +74,7 @@ class Job:
 
 def run_job(job: Job) -> Record:
     """Run the job in its own process. A crash or a timeout also gives a record."""
+    digests = plugins.digests(job.configuration.settings)  # before an edit during the run
     outcome = run_isolated(
         _measure,
         job,
@@ -80,7 +83,7 @@ def run_job(job: Job) -> Record:
         preload=load_libraries,
     )
     figures = outcome.value or {"status": outcome.ending.value, "message": outcome.message}
-    return job.record(figures | {"peak_memory": outcome.peak_memory or None})
+    return job.record(figures | {"peak_memory": outcome.peak_memory or None, "plugins": digests})
 
 
 def load_libraries() -> None:
@@ -111,11 +114,29 @@ def _measure(job: Job) -> Figures:
         else:
             run = prepare_solve(subject, options, job.configuration.solver)
         began = perf_counter()
-        while not runs or (len(runs) < job.repeats and perf_counter() - began < QUICK):
+        set_time_limit(allowed)
+        with measuring_errors():  # this takes a little time, so the later repeats go without
+            runs.append(run())
+        while len(runs) < job.repeats and perf_counter() - began < QUICK:
             set_time_limit(allowed)
             runs.append(run())
-    except InputError as error:
-        return {"status": Ending.ERROR.value, "message": str(error)}
+    except MemoryError:
+        raise
+    except Exception as error:
+        return {"status": Ending.ERROR.value, "message": _explained(error, job)}
     # Report a failed repeat if there is one, else the fastest.
     best = min(runs, key=lambda each: (each["verified"], each.get("seconds", 0.0)))
-    return best | {"repeats": len(runs)}
+    return best | {
+        "repeats": len(runs),
+        "slowest_seconds": max((run["seconds"] for run in runs if "seconds" in run), default=None),
+        "backward_error": runs[0].get("backward_error"),
+    }
+
+
+def _explained(error: Exception, job: Job) -> str:
+    """Bad input needs only its message. A bug needs its place, in a plug-in if one was running."""
+    place = plugins.place_of(error, job.configuration.settings)
+    expected = isinstance(error, InputError)
+    if not place:
+        return str(error) if expected else described(error)
+    return f"{error} at {place}" if expected else f"{type(error).__name__}: {error} at {place}"

@@ -8,7 +8,7 @@ from math import ceil, log2
 from xml.etree.ElementTree import Element
 
 from ipm.lab.compare import summary
-from ipm.lab.compare.drawing import COLOURS, GRID, LETTER, MUTED, canvas, label, label_width, text
+from ipm.lab.compare.drawing import GRID, LETTER, MUTED, canvas, label, label_width, line, text
 from ipm.lab.compare.markup import tag
 from ipm.lab.compare.records import REPLAY, Record
 from ipm.lab.compare.summary import Profile
@@ -17,15 +17,17 @@ LEFT, TOP, WIDTH, HEIGHT = 64, 70, 440, 270
 RIGHT, BOTTOM = LEFT + WIDTH, TOP + HEIGHT
 LEGEND, LEGEND_ROW = RIGHT + 28, 22
 MOST_TICKS = 8
-#: The numbers of dashes and colours are coprime, so that every combination occurs.
-DASHES = "none", "9 4", "2 3", "11 3 2 3"
 
 
 def time_profile(records: Sequence[Record], title: str, claimed: bool = False) -> Element:
     """The profile of the times. With `claimed`, unverified answers count too."""
     if claimed:
-        records = [replace(run, verified=summary.claims_answer(run)) for run in records]
+        records = counting_claims(records)
     return _picture(records, title, "time", "claimed" if claimed else "verified")
+
+
+def counting_claims(records: Sequence[Record]) -> list[Record]:
+    return [replace(run, verified=summary.claims_answer(run)) for run in records]
 
 
 def iteration_profile(records: Sequence[Record], title: str) -> Element:
@@ -84,20 +86,7 @@ def _curve(index: int, name: str, profile: Profile, doublings: float) -> Element
         for ratio, share in zip(*profile, strict=True)
     )
     start = f"M{LEFT} {_y(_share_best(profile)):.1f}"
-    return _line(index, f"{start}{steps}H{RIGHT}", tag("title", name))
-
-
-def _line(index: int, path: str, *content: Element) -> Element:
-    return tag(
-        "path",
-        *content,
-        d=path,
-        fill="none",
-        stroke=COLOURS[index % len(COLOURS)],
-        stroke_dasharray=DASHES[index % len(DASHES)],
-        stroke_width=2.2,
-        stroke_linejoin="round",
-    )
+    return line(index, f"{start}{steps}H{RIGHT}", tag("title", name))
 
 
 def _share_best(profile: Profile) -> float:
@@ -113,7 +102,7 @@ def _legend(
         yield text(x, TOP, heading, anchor="end", fill=MUTED)
     for index, (name, profile) in enumerate(profiles.items()):
         y = TOP + LEGEND_ROW * (index + 1)
-        yield _line(index, f"M{LEGEND} {y}h30")
+        yield line(index, f"M{LEGEND} {y}h30")
         yield label(LEGEND + 38, y, name)
         ends = _share_best(profile), max(profile.shares, default=0.0)
         for x, share in zip(columns, ends, strict=True):

@@ -21,6 +21,8 @@ VERSION = 1
 SOLVE, REPLAY = "solve", "replay"
 #: The solver of every run that is not a reference's.
 OWN = "ipm"
+#: The options that a solve chooses for itself unless they are stated.
+CHOICES = "formulation", "backend", "ordering", "correctors"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +49,16 @@ class Record:
     factor_nonzeros: int | None = None
     #: The `formulation`, `backend` and `ordering` that were used.
     choice: dict[str, str] = field(default_factory=dict)
-    seconds: float | None = None
+    correctors: int | None = None  # the most that an iteration could use
+    #: Flops of the analysed Cholesky factorisations over the time to factor, in billions a second.
+    gigaflops: float | None = None
+    refinement_steps: int | None = None
+    repaired_pivots: int | None = None
+    #: Normwise and before refinement; of a solve, the largest over its factorisations.
+    backward_error: float | None = None
+    seconds: float | None = None  # of the fastest repeat
+    slowest_seconds: float | None = None
+    cpu_seconds: float | None = None  # of the fastest repeat, over all its threads
     #: Seconds by phase, which add up to `seconds`. A reference has none.
     timings: dict[str, float] = field(default_factory=dict)
     repeats: int = 1
@@ -55,6 +66,13 @@ class Record:
     finished: str = ""
     versions: dict[str, str] = field(default_factory=dict)
     machine: dict[str, Any] = field(default_factory=dict)
+    #: A digest of each plug-in's code, by the option that names it.
+    plugins: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def used(self) -> dict[str, Any]:
+        """Those of CHOICES that the run reports."""
+        return self.choice | ({} if self.correctors is None else {"correctors": self.correctors})
 
     @property
     def solved(self) -> bool:

@@ -1,26 +1,28 @@
-"""Time one backend on one linear system, with no refinement or recovery around it."""
+"""Time one backend on one linear system, with no refinement or recovery in its time."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
 
 import linsolve
 from ipm.lab.compare.matrices import System
-from ipm.lab.compare.solving import Figures
+from ipm.lab.compare.solving import Figures, gigaflops
 from ipm.options import Options
 from ipm.result import Status
-from linsolve import FactorError, Kind, Pattern
+from linsolve import Backend, FactorError, Kind, Pattern
 from linsolve.arrays import Floats
 from linsolve.orderings.dissection import CHEAP_DEGREE
 from linsolve.threads import serial_blas, usable_cores
 
 DEFAULT_ORDERING = "amd"
+#: Refinement ends at this backward error, after this many steps, or when a step does not halve it.
+REFINED, MOST_STEPS = 1e-15, 10
 
 
 def prepare_replay(system: System, options: Options) -> Callable[[], Figures]:
@@ -52,17 +54,20 @@ def replay(system: System, options: Options) -> Figures:
         return value
 
     with serial_blas(), closing(chosen(options.threads or usable_cores())) as backend:
-        permutation = None
+        analysis, cpu_began = None, process_time()
         if chosen.uses_permutation:
-            permutation = timed("order", linsolve.analyse, pattern, ordering).permutation
+            analysis = timed("order", linsolve.analyse, pattern, ordering)
+        permutation = analysis.permutation if analysis else None
         timed("analyse", backend.analyse, pattern, system.signs, permutation)
         try:
-            timed("factor", backend.factor, system.values.copy())
+            info = timed("factor", backend.factor, system.values.copy())
             solution = timed("solve", backend.solve, system.rhs.copy())
         except FactorError as failure:
             status = Status.NUMERICAL_ERROR.value
             return {"status": status, "verified": False, "message": str(failure)}
-        nonzeros = backend.factor_nonzeros
+        cpu_seconds, nonzeros = process_time() - cpu_began, backend.factor_nonzeros
+        steps = refinement_steps(system, backend, solution)
+    analysis = analysis or linsolve.analyse(pattern, DEFAULT_ORDERING)
     error = backward_error(system, solution)
     verified = error <= options.tolerance
     return {
@@ -75,9 +80,30 @@ def replay(system: System, options: Options) -> Figures:
             "backend": options.backend,
             "ordering": ordering if chosen.uses_permutation else "internal",
         },
+        "gigaflops": gigaflops(analysis.flops, timings["factor"], nonzeros, analysis.nonzeros),
+        "refinement_steps": steps,
+        "repaired_pivots": None if info.repaired is None else int(info.repaired),
+        "backward_error": error,
         "seconds": sum(timings.values()),
+        "cpu_seconds": cpu_seconds,
         "timings": timings,
     }
+
+
+def refinement_steps(system: System, backend: Backend, solution: Floats) -> int | None:
+    """How many steps of iterative refinement would improve this solution. They are not timed."""
+    matrix, error = system.pattern.matrix(system.values), backward_error(system, solution)
+    if error == np.inf:
+        return None
+    steps = 0
+    with suppress(FactorError):
+        while error > REFINED and steps < MOST_STEPS:
+            solution = solution + backend.solve(system.rhs - matrix @ solution)
+            before, error = error, backward_error(system, solution)
+            if not error < before / 2:
+                break
+            steps += 1
+    return steps
 
 
 def backward_error(system: System, solution: Floats) -> float:

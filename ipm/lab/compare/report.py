@@ -8,10 +8,11 @@ from xml.etree.ElementTree import Element, tostring
 
 from ipm.lab.compare import breakdown, columns, summary
 from ipm.lab.compare.columns import Column, outcome
+from ipm.lab.compare.history import histories
 from ipm.lab.compare.html_tables import Row, cell, grid, table
 from ipm.lab.compare.markup import tag
 from ipm.lab.compare.profiles import iteration_profile, time_profile
-from ipm.lab.compare.records import Record
+from ipm.lab.compare.records import CHOICES, Record
 
 __all__ = ["html_report", "profile_svg"]
 
@@ -56,6 +57,7 @@ def html_report(records: Sequence[Record]) -> str:
     sections = {
         "Summary": _summary,
         "Performance profiles": _profiles,
+        "By iteration": histories,
         "Time by phase": _phases,
         "Seconds": _times,
         "Each run": _runs,
@@ -73,7 +75,7 @@ def _summary(records: Sequence[Record]) -> Iterator[Element]:
     shown = columns.of_summary(with_claimed=_has_unverified(records))
 
     def cells(row: summary.Summary) -> Row:
-        best = "best" if row.relative == 1 and row.solved > 0 else ""
+        best = "best" if row.winner else ""
         return {
             each.heading: cell(each, row, best if each is columns.VS_BEST else "") for each in shown
         }
@@ -82,7 +84,8 @@ def _summary(records: Sequence[Record]) -> Iterator[Element]:
     note = (
         "A run is solved only if its answer passed the checks. The mean time is geometric, "
         f"shifted by {summary.time_shift(records):g} s, and counts any other run as "
-        f"{summary.failure_charge(records):.4g} s."
+        f"{summary.failure_charge(records):.4g} s. The fastest is marked only where it stands "
+        "clear of the noise."
     )
     if summary.reference_ratios(records):
         note += (
@@ -121,15 +124,15 @@ def _phases(records: Sequence[Record]) -> Iterator[Element]:
 
 def _times(records: Sequence[Record]) -> Iterator[Element]:
     configurations, form = summary.by_configuration(records), columns.seconds(records).form
+    winners = summary.winners(records)
 
     def row(name: str) -> Iterator[Element]:
         runs = [each.get(name) for each in configurations.values()]
-        least = min(map(summary.solved_seconds, runs))
         for run in runs:
             if run is None:
                 yield tag("td", "-", class_="number")
             elif run.solved:
-                style = "number best" if summary.solved_seconds(run) == least else "number"
+                style = "number best" if winners[name] == run.configuration else "number"
                 yield tag("td", format(run.seconds, form), class_=style)
             else:
                 yield tag("td", outcome(run), class_="number failed")
@@ -144,12 +147,13 @@ def _runs(records: Sequence[Record]) -> Iterator[Element]:
         columns.subject(records),
         columns.CONFIGURATION,
         columns.STATUS,
-        Column("used", "", lambda run: ", ".join(run.choice.values()) if run.choice else None),
+        *map(columns.choice, CHOICES),
         columns.error(records),
         columns.ITERATIONS,
         Column("nnz(L)", ",", lambda run: run.factor_nonzeros),
+        *columns.numerics(records),
         columns.PEAK_MEMORY,
-        columns.seconds(records),
+        *columns.timing(records),
         Column(
             "by phase", "", lambda run: breakdown.share_bar(run, palette) if run.timings else None
         ),
@@ -165,7 +169,19 @@ def _failures(records: Sequence[Record]) -> Iterator[Element]:
 
 
 def _setting(records: Sequence[Record]) -> Iterator[Element]:
-    options = Column("options", "", lambda run: _listed(run.settings, " = ") or "the defaults")
+    configurations = summary.by_configuration(records)
+
+    def stated(run: Record) -> str:
+        """Held choices differ from problem to problem."""
+        runs = configurations[run.configuration].values()
+        settings = {
+            key: value if all(each.settings.get(key) == value for each in runs) else "by problem"
+            for other in runs
+            for key, value in other.settings.items()
+        }
+        return _listed(settings, " = ") or "the defaults"
+
+    options = Column("options", "", stated)
     latest = {run.configuration: run for run in records}
     yield _run_table([columns.CONFIGURATION, options], list(latest.values()))
     # A resumed comparison, or one on a cluster, may have run in several places.

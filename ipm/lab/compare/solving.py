@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import partial
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ipm.driver.conic import ConicVerifier
 from ipm.errors import InputError
 from ipm.lab.compare.records import OWN
 from ipm.lab.compare.references import REFERENCES
+from ipm.lab.isolation import Ending
 from ipm.options import Options
 from ipm.problems import SDP, Program
 from ipm.problems.conic import ConicProgram
@@ -27,6 +29,11 @@ from linsolve.arrays import Floats
 
 #: Fields of a Record.
 Figures = dict[str, Any]
+
+#: How `Choice.failures` ends for an exception that a backend is not meant to raise.
+BUG = re.compile(r", line [0-9]+\)$")
+#: A factor with less than this share of the analysed entries is taken for an incomplete one.
+INCOMPLETE = 0.5
 
 
 def prepare_solve(problem: Any, options: Options, solver: str) -> Callable[[], Figures]:
@@ -62,6 +69,12 @@ def small_conic() -> ConicProgram:
     return ConicProgram([-1, 1], A, [2, 0, 0, 0, 1, 0], [SecondOrder(3), Exponential()])
 
 
+def gigaflops(flops: float, seconds: float, entries: int | None, analysed: float) -> float | None:
+    """The rate of a factorisation. A backend with no complete factor has none."""
+    complete = entries and entries >= INCOMPLETE * analysed
+    return flops / seconds / 1e9 if complete and flops and seconds else None
+
+
 def _counting(backend: Any) -> Any:
     """A subclass of the backend that records its last factor's size, which a result lacks."""
     base: Any = linsolve.backends().resolve(backend)
@@ -78,26 +91,41 @@ def _counting(backend: Any) -> Any:
 
 
 def _own(problem: Any, options: Options) -> Figures:
-    began = perf_counter()
+    began, cpu_began = perf_counter(), process_time()
     result = ipm.solve(problem, options)
-    seconds = perf_counter() - began
+    seconds, cpu_seconds = perf_counter() - began, process_time() - cpu_began
     phases = {name: time for name, time in result.timings.items() if name != "total"}
     choice = result.kkt
     has_ray = result.status in (Status.INFEASIBLE, Status.UNBOUNDED)
+    verified = has_ray or result.status == Status.OPTIMAL
+    if not verified and (bugs := list(filter(BUG.search, choice.failures))):
+        return {"status": Ending.ERROR.value, "verified": False, "message": "; ".join(bugs)}
+    figures = choice.figures
+    analysed = figures.get(f"{choice.formulation}_factor_nonzeros", 0)
     counted = getattr(options.backend, "last_count", None)
     if counted is None and choice.ordering != "internal":
-        counted = choice.figures.get(f"{choice.formulation}_factor_nonzeros")
+        counted = analysed
+    flops = figures.get(f"{choice.formulation}_flops", 0) * figures.get("factorisations", 0)
+    # With no backend named there is no count, but every automatic one factors completely.
+    entries = int(analysed) if options.backend == "auto" else counted
+    correctors = figures.get("correctors") if options.correctors == "auto" else options.correctors
+    corrects = options.algorithm == "mehrotra" and not isinstance(problem, SDP)
     return {
         "status": result.status.value,
         # A solve reports these three statuses only after the checks that a reference gets below.
-        "verified": has_ray or result.status == Status.OPTIMAL,
+        "verified": verified,
         "message": result.message,
         "objective": None if has_ray else result.objective,
         "residuals": {} if has_ray else result.residuals._asdict(),
         "iterations": result.iterations,
         "factor_nonzeros": int(counted) if counted and result.iterations else None,
         "choice": {key: getattr(choice, key) for key in ("formulation", "backend", "ordering")},
+        "correctors": correctors if corrects else None,
+        "gigaflops": gigaflops(flops, phases.get("factor", 0.0), entries, analysed),
+        **{key: figures.get(key) for key in ("refinement_steps", "repaired_pivots")},
+        "backward_error": figures.get("backward_error"),
         "seconds": seconds,
+        "cpu_seconds": cpu_seconds,
         "timings": phases | {"other": max(seconds - sum(phases.values()), 0.0)},
     }
 

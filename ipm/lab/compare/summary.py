@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from statistics import geometric_mean
@@ -17,6 +17,9 @@ ITERATION_SHIFT = 10.0
 PENALTY = 10.0
 #: A shorter time than this is below the clock's resolution.
 TICK = 1e-9
+#: A few repeats may agree by chance, so a time is never trusted to less than this share, and a
+#: time that was taken once to less than the second.
+LEAST_NOISE, UNKNOWN_NOISE = 0.05, 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +42,12 @@ class Summary:
     reference_ratio: float | None
     compared: int
     faster: int
+    #: The same mean as `seconds`, of each run's slowest repeat.
+    slowest_seconds: float
+    #: The shifted geometric mean over the problems that it solved.
+    cpu_seconds: float | None
+    #: Whether it is the fastest by more than the noise.
+    winner: bool
 
 
 class Profile(NamedTuple):
@@ -77,21 +86,54 @@ def solved_seconds(record: Record | None) -> float:
     return max(record.seconds or 0.0, TICK) if record and record.solved else inf
 
 
+def slowest_seconds(record: Record | None) -> float:
+    return max(solved_seconds(record), (record and record.slowest_seconds) or 0.0)
+
+
+def noisy_seconds(record: Record | None) -> float:
+    """The longest that the run's time may be, given the noise."""
+    noise = LEAST_NOISE if record and record.repeats > 1 else UNKNOWN_NOISE
+    return max(slowest_seconds(record), (1 + noise) * solved_seconds(record))
+
+
+def winners(records: Sequence[Record]) -> dict[str, str | None]:
+    """For each problem, the configuration that is fastest by more than the noise, or None."""
+    table = by_configuration(records)
+    return {
+        name: _clear_winner(
+            {label: solved_seconds(runs.get(name)) for label, runs in table.items()},
+            {label: noisy_seconds(runs.get(name)) for label, runs in table.items()},
+        )
+        for name in problems(records)
+    }
+
+
+def _clear_winner(fastest: Mapping[str, float], noisy: Mapping[str, float]) -> str | None:
+    ranked = sorted(fastest, key=fastest.__getitem__)
+    return ranked[0] if len(ranked) > 1 and noisy[ranked[0]] < fastest[ranked[1]] else None
+
+
 def summarise(records: Sequence[Record]) -> list[Summary]:
     """One summary for each configuration, in the order of first appearance."""
     table, names = by_configuration(records), problems(records)
     charge, shift = failure_charge(records), time_shift(records)
-    means = {
-        label: shifted_geometric_mean(
-            (min(solved_seconds(runs.get(name)), charge) for name in names), shift
-        )
-        for label, runs in table.items()
-    }
+
+    def means_of(seconds: Callable[[Record | None], float]) -> dict[str, float]:
+        return {
+            label: shifted_geometric_mean(
+                (min(seconds(runs.get(name)), charge) for name in names), shift
+            )
+            for label, runs in table.items()
+        }
+
+    means, slowest = means_of(solved_seconds), means_of(slowest_seconds)
+    winner = _clear_winner(means, means_of(noisy_seconds))
     all_ratios = reference_ratios(records)
     summaries = []
     for label, runs in table.items():
         solved = [run for run in runs.values() if run.solved]
         counts = [run.iterations for run in solved if run.iterations is not None]
+        cpu = [run.cpu_seconds for run in solved if run.cpu_seconds is not None]
         ratios = [all_ratios[name, label] for name in names if (name, label) in all_ratios]
         summaries.append(
             Summary(
@@ -106,6 +148,9 @@ def summarise(records: Sequence[Record]) -> list[Summary]:
                 reference_ratio=geometric_mean(ratios) if ratios else None,
                 compared=len(ratios),
                 faster=sum(ratio < 1 for ratio in ratios),
+                slowest_seconds=slowest[label],
+                cpu_seconds=shifted_geometric_mean(cpu, shift) if cpu else None,
+                winner=label == winner,
             )
         )
     return summaries

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ipm.formats import atomic, cells
@@ -20,13 +20,13 @@ REPLAY_PHASES = "order", "analyse", "factor", "solve"
 
 
 def as_text(records: Sequence[Record]) -> str:
-    """The table of runs, the messages of those that did not finish, and the summary."""
+    """The tables of runs, the messages of those that did not finish, and the summary."""
     notes = [
         printable(f"{record.problem}, {record.configuration}: {record.message}")
         for record in records
         if record.seconds is None
     ]
-    parts = _runs(records), notes, _summaries(records), _legend(records)
+    parts = _runs(records), _factors(records), notes, _summaries(records), _legend(records)
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
@@ -36,6 +36,8 @@ def write_runs(records: Sequence[Record], path: str | os.PathLike[str]) -> None:
     phases = dict.fromkeys(name for record in records for name in record.timings)
     plain = "problem", "configuration", "status", "verified", "objective", "iterations"
     sizes = "matrix_nonzeros", "factor_nonzeros", "peak_memory", "repeats", "seconds"
+    noise = "slowest_seconds", "cpu_seconds"
+    numerics = "correctors", "gigaflops", "refinement_steps", "repaired_pivots", "backward_error"
     rows = [
         {name: getattr(run, name) for name in (*plain, "residual")}
         | {name: run.residuals.get(name) for name in measures}
@@ -44,6 +46,7 @@ def write_runs(records: Sequence[Record], path: str | os.PathLike[str]) -> None:
         | {"reference_ratio": ratios.get((run.problem, run.configuration))}
         | {name: run.choice.get(name) for name in ("formulation", "backend", "ordering")}
         | {"message": run.message}
+        | {name: getattr(run, name) for name in (*noise, *numerics)}
         for run in records
     ]
     _write_csv(rows, path)
@@ -68,6 +71,7 @@ def _cell(value: Any) -> Any:
 
 def _runs(records: Sequence[Record]) -> list[str]:
     seconds, ratios = columns.seconds(records), summary.reference_ratios(records)
+    winners = summary.winners(records)
 
     def phase(name: str) -> Column:
         return Column(name, seconds.form, lambda run: run.timings.get(name))
@@ -78,19 +82,35 @@ def _runs(records: Sequence[Record]) -> list[str]:
         columns.STATUS,
         columns.error(records),
         columns.ITERATIONS,
-        Column("nnz(L)", "d", lambda run: run.factor_nonzeros),
-        Column("fill", ".2f", _fill),
-        seconds,
+        *map(columns.choice, columns.differing_choices(records)),
+        *columns.timing(records),
         *map(phase, REPLAY_PHASES if columns.replayed(records) else SOLVE_PHASES),
         columns.PEAK_MEMORY,
         Column("vs reference", ".2f", lambda run: ratios.get((run.problem, run.configuration))),
+        _marks(lambda run: winners[run.problem] == run.configuration),
     ]
     return _table(shown, records)
 
 
+def _factors(records: Sequence[Record]) -> list[str]:
+    shown = [
+        columns.subject(records),
+        columns.CONFIGURATION,
+        Column("nnz(L)", "d", lambda run: run.factor_nonzeros),
+        Column("fill", ".2f", _fill),
+        *columns.numerics(records),
+    ]
+    runs = [run for run in records if run.factor_nonzeros or run.backward_error]
+    return _table(shown, runs) if runs else []
+
+
+def _marks(wins: Callable[[Any], bool]) -> Column:
+    return Column("", "", lambda row: "*" if wins(row) else "")
+
+
 def _summaries(records: Sequence[Record]) -> list[str]:
     shown = columns.of_summary(with_claimed=any(record.is_reference for record in records))
-    return _table(shown, summary.summarise(records))
+    return _table([*shown, _marks(lambda row: row.winner)], summary.summarise(records))
 
 
 def _legend(records: Sequence[Record]) -> list[str]:
@@ -98,12 +118,23 @@ def _legend(records: Sequence[Record]) -> list[str]:
         f"Means are geometric, with times shifted by {summary.time_shift(records):g} s. "
         f"A run with no verified answer counts as {summary.failure_charge(records):.4g} s."
     ]
+    if len(summary.by_configuration(records)) > 1:
+        lines.append("* marks the fastest, where it stands clear of the noise.")
+    if unheld := _unheld(records):
+        lines.append(f"The runs also differ in {', '.join(unheld)}; --same-choices prevents that.")
     if summary.reference_ratios(records):
         lines.append(
             "vs reference: time over the fastest reference that claimed the same status, "
             "verified or not."
         )
     return lines
+
+
+def _unheld(records: Sequence[Record]) -> list[str]:
+    """The choices that differ although no configuration states them, and that could be held."""
+    solves = [] if columns.replayed(records) else records
+    differing = columns.differing_choices(solves, ignored=("internal", "none"))
+    return [key for key in differing if not any(key in run.settings for run in records)]
 
 
 def _fill(run: Record) -> float | None:
