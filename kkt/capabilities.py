@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import lru_cache
 
 from kkt import costs
 from kkt.candidates import AUTOMATIC_FORMULATIONS, FORMULATIONS
 from kkt.choice import ChoiceError
 from linsolve import Backend, Kind, backends
+from linsolve.ranks import launched
 
 Backends = dict[str, type[Backend]]
 
@@ -42,10 +44,20 @@ def possible_backends(kind: Kind, backend: str | type[Backend]) -> Backends:
     raise ChoiceError(f"backend {offered[0].name!r} cannot be used: {cause}. Possible: {listed}")
 
 
+def gather_ranks(backend: str | type[Backend]) -> None:
+    """If the named backend uses MPI, return on rank 0 alone. The other ranks serve it."""
+    if backend != "auto":
+        with suppress(ChoiceError):  # the choice of a system reports it
+            _offered(backend)[0].gather_ranks()
+
+
 def _offered(backend: str | type[Backend]) -> list[type[Backend]]:
     known = backends()
     if backend == "auto":
-        return [known[name] for name in costs.AUTOMATIC_BACKENDS if name in known]
+        # Under MPI each rank may be solving a problem of its own, unless the user says otherwise.
+        barred = costs.DISTRIBUTED if launched() else ()
+        names = (name for name in costs.AUTOMATIC_BACKENDS if name not in barred)
+        return [known[name] for name in names if name in known]
     try:
         return [known.resolve(backend)]
     except ValueError as error:

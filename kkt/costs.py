@@ -48,6 +48,11 @@ BACKENDS = {
         Rates(9.1e-06, 0, 4.0e-09, 2.7e-11),
         Rates(3.4e-06, 0, 1.2e-09, 0),
     ),
+    "mumps": BackendRates(
+        Rates(5.4e-04, 1.1e-06, 2.0e-08, 0),
+        Rates(5e-04, 1.1e-06, 2e-08, 5.0e-11),
+        Rates(3e-04, 5.3e-07, 1.3e-09, 0),
+    ),
     "superlu": BackendRates(
         Rates(5.4e-04, 1.1e-07, 2.0e-08, 0),
         Rates(7.9e-05, 1.1e-07, 6.8e-08, 2.0e-10),
@@ -58,6 +63,8 @@ BACKENDS = {
 AUTOMATIC_BACKENDS = sorted({*BACKENDS, "cholmod"} - {"cg"})
 #: The backends whose flops are shared among threads.
 THREADED = frozenset({"supernodal", "pardiso"})
+#: The backends that take over every rank of an MPI job.
+DISTRIBUTED = frozenset({"mumps"})
 #: A backend with no rates is taken to be as slow as this one.
 UNKNOWN_BACKEND = "superlu"
 

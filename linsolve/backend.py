@@ -37,6 +37,13 @@ class Backend(ABC):
         """Why this backend cannot run here and how to get it, or None. Loads nothing slow."""
         return None
 
+    @classmethod  # noqa: B027
+    def gather_ranks(cls) -> None:
+        """For a backend that uses MPI: return on rank 0, and make the other ranks serve it.
+
+        A solve that names the backend calls this before it prints or computes anything.
+        """
+
     @abstractmethod
     def analyse(self, pattern: Pattern, signs: Signs | None, permutation: Indices | None) -> None:
         """Do the work that depends on the pattern alone.

@@ -6,6 +6,7 @@ from linsolve.backend import Backend
 from linsolve.backends.cg import ConjugateGradients
 from linsolve.backends.cholmod import Cholmod
 from linsolve.backends.dense import Dense
+from linsolve.backends.mumps import Mumps
 from linsolve.backends.pardiso import Pardiso
 from linsolve.backends.qdldl import Qdldl
 from linsolve.backends.superlu import SuperLU
@@ -34,7 +35,7 @@ def backend_fault(given: object) -> str | None:
     return None
 
 
-_BUILT_IN = Supernodal, Pardiso, Qdldl, Dense, SuperLU, Cholmod, ConjugateGradients
+_BUILT_IN = Supernodal, Pardiso, Qdldl, Dense, SuperLU, Cholmod, Mumps, ConjugateGradients
 _BACKENDS: Registry[type[Backend]] = Registry(
     "backend", {backend.name: backend for backend in _BUILT_IN}, backend_fault
 )

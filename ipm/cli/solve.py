@@ -24,6 +24,7 @@ from ipm.result import Result, Status
 from ipm.terminal import printable, tell
 from ipm.vertex import report
 from ipm.vertex.sensitivity import linear
+from kkt.capabilities import gather_ranks
 
 #: The format of `--json`. Adding a key keeps the version; removing or changing one raises it.
 FORMAT, VERSION = "ipmkit-result", 1
@@ -78,6 +79,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     options = Options(verbose=True).replace(**stated_options(arguments))
+    gather_ranks(options.backend)
     _check_outputs(arguments)
     problem = ipm.read(arguments.file)
     if isinstance(problem, ipm.SDP) and (idle := _given(arguments, *PROGRAM_FLAGS, "start")):

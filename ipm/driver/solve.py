@@ -19,6 +19,7 @@ from ipm.problems import LCP, SDP, HorizontalLCP, Program
 from ipm.problems.conic import ConicProgram
 from ipm.problems.nonlinear import Nonlinear
 from ipm.result import Result, Status
+from kkt.capabilities import gather_ranks
 from linsolve._kernels import sharing
 from linsolve.threads import serial_blas
 
@@ -105,6 +106,7 @@ def solve_with(
         raise InputError(f"solve takes a problem, not {type(problem).__name__}; see ipm.read")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be callable, not {type(callback).__name__}")
+    gather_ranks(options.backend)
     monitor = Monitor(problem, options, callback, cache)
     # Overflow in a diverging run is caught by its effect, and must print nothing.
     with (
