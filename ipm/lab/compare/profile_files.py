@@ -45,9 +45,9 @@ def write_profile(records: Sequence[Record], path: Destination, claimed: bool = 
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter("{x:g}×")
     axes.yaxis.set_major_formatter("{x:.0%}")
-    counted = f"{len(summary.problems(records))} {'claimed' if claimed else 'verified'}"
+    counted = "claimed" if claimed else "verified"
     axes.set(xlim=(1, end), ylim=(0, 1.02), xlabel="time as a multiple of the best")
-    axes.set_ylabel(f"share of {counted}")
+    axes.set_ylabel(f"share of the set with a {counted} answer")
     axes.grid(color=GRID)
     legend = figure.legend(axes.lines, list(map(printable, profiles)), loc="outside right center")
     for name in legend.get_texts():

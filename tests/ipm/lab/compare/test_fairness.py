@@ -91,7 +91,7 @@ def test_a_replay_is_plotted_against_the_iteration(tmp_path):
     runs = compared(tmp_path, f"--backend supernodal --html {page}", str(tmp_path / "dump"))
     assert len(runs) >= result.iterations
     assert all(run.gigaflops > 0 and run.backward_error == run.residual for run in runs)
-    assert "supernodal, iteration 2: " in page.read_text("utf-8")
+    assert "ipm, iteration 2: " in page.read_text("utf-8")
 
 
 def test_a_larger_error_is_drawn_higher_and_other_matrices_are_not_drawn():
