@@ -23,8 +23,16 @@ TOLERANCE = 1e-10
 REFINEMENTS = 8
 
 
-def check_backend(backend: type[Backend] | str, kind: Kind | None = None) -> None:
-    """Raise AssertionError where a backend breaks the contract, for one kind or all it declares."""
+def check_backend(
+    backend: type[Backend] | str, kind: Kind | None = None, *, tolerance: float = TOLERANCE
+) -> None:
+    """Raise AssertionError where a backend breaks the contract, for one kind or all it declares.
+
+    `tolerance` bounds each entry of a residual. The matrices are well conditioned and the
+    right-hand sides of order 1, so only an iterative or low-precision backend needs a larger one.
+    """
+    if not 0 < tolerance < np.inf:
+        raise ValueError(f"tolerance must be a finite number > 0, not {tolerance!r}")
     with _case("declaration"):
         backend = backends().resolve(backend)
     for each in sorted(backend.kinds) if kind is None else [kind]:
@@ -32,9 +40,12 @@ def check_backend(backend: type[Backend] | str, kind: Kind | None = None) -> Non
             for ordered in (False, True):
                 given = "a" if ordered else "no"
                 with _case(f"{backend.name}, {each}, size {size}, {given} permutation"):
-                    _check_solves(backend, each, size, ordered)
+                    _check_solves(backend, each, size, ordered, tolerance)
+        for name, matrix in _needing_pivots(each):
+            with _case(f"{backend.name}, {each}, {name} of size {len(matrix)}"):
+                _check_pivoting(backend, each, matrix, tolerance)
         with _case(f"{backend.name}, {each}, bad input"):
-            _check_failures(backend, each)
+            _check_failures(backend, each, tolerance)
 
 
 def check_ordering(ordering: Ordering | str) -> None:
@@ -51,7 +62,9 @@ def check_ordering(ordering: Ordering | str) -> None:
                 _require(np.array_equal(first, second), "two calls gave different orders")
 
 
-def _check_solves(backend: type[Backend], kind: Kind, size: int, ordered: bool) -> None:
+def _check_solves(
+    backend: type[Backend], kind: Kind, size: int, ordered: bool, tolerance: float
+) -> None:
     random = np.random.default_rng(size)
     stored = np.tril(random.random((size, size)) < 4 / max(size, 1), -1)
     signs = _signs(kind, size)
@@ -66,12 +79,29 @@ def _check_solves(backend: type[Backend], kind: Kind, size: int, ordered: bool) 
                 with _unchanged(values):
                     info = solver.factor(values)
                 values[:] = np.nan  # the caller may reuse its array
-                _check_factor(solver, info, matrix, kind, random)
+                _check_factor(solver, info, matrix, kind, random, tolerance)
         solver.close()
 
 
+def _check_pivoting(backend: type[Backend], kind: Kind, matrix: Floats, tolerance: float) -> None:
+    """Pivoting finds good pivots in these matrices, so a repair earns no refinement."""
+    random = np.random.default_rng(0)
+    pattern, values = Pattern.of(matrix, kind)
+    for permutation in (None, analyse(pattern).permutation):
+        with closing(backend()) as solver:
+            solver.analyse(pattern, None, permutation)
+            info = solver.factor(values.copy())
+            _check_factor(solver, info, matrix, kind, random, tolerance, refinements=0)
+
+
 def _check_factor(
-    solver: Backend, info: FactorInfo, matrix: Floats, kind: Kind, random: np.random.Generator
+    solver: Backend,
+    info: FactorInfo,
+    matrix: Floats,
+    kind: Kind,
+    random: np.random.Generator,
+    tolerance: float,
+    refinements: int = REFINEMENTS,
 ) -> None:
     size = len(matrix)
     if info.inertia is not None and not info.repaired:
@@ -87,13 +117,13 @@ def _check_factor(
     for rhs, solution in zip(sides, solutions, strict=True):
         _require(solution.shape == rhs.shape, f"shape {rhs.shape} came back as {solution.shape}")
         _require(not np.shares_memory(solution, rhs), "solve must return a new array")
-        for _ in range(REFINEMENTS if info.repaired else 0):
+        for _ in range(refinements if info.repaired else 0):
             solution = solution + solver.solve(rhs - matrix @ solution)
         error = abs(rhs - matrix @ solution).max(initial=0)
-        _require(error <= TOLERANCE, f"the residual is {error:.1e} for shape {rhs.shape}")
+        _require(error <= tolerance, f"the residual is {error:.1e} for shape {rhs.shape}")
 
 
-def _check_failures(backend: type[Backend], kind: Kind) -> None:
+def _check_failures(backend: type[Backend], kind: Kind, tolerance: float) -> None:
     random, size = np.random.default_rng(0), 6
     signs = _signs(kind, size)
     matrix = _matrix(kind, np.tri(size, k=-1, dtype=bool), signs, random, 0.0)
@@ -118,7 +148,7 @@ def _check_failures(backend: type[Backend], kind: Kind) -> None:
                     solver.factor(np.r_[values[:-1], bad])
             with _raises(ValueError, "too few values"):
                 solver.factor(values[:-1])
-            _check_factor(solver, solver.factor(values), matrix, kind, random)
+            _check_factor(solver, solver.factor(values), matrix, kind, random, tolerance)
             with _raises(ValueError, "a short right-hand side"):
                 solver.solve(np.ones(size - 1))
 
@@ -144,6 +174,19 @@ def _matrix(
         strong = 2 * dominant.max()
         matrix[:2, :2] = [[0, strong], [strong, 0]]
     return matrix
+
+
+def _needing_pivots(kind: Kind) -> Iterator[tuple[str, Floats]]:
+    """Well-conditioned matrices with many zeros on the diagonal, if the kind allows them."""
+    for size in (6, 50):
+        shift = np.roll(np.eye(size), 1, axis=1)
+        if kind == Kind.UNSYMMETRIC:
+            yield "a cyclic shift", shift
+        if kind in (Kind.INDEFINITE, Kind.UNSYMMETRIC):
+            # The constraints have the fewest neighbours, so an ordering takes their zeros first.
+            hessian, constraints = 4.1 * np.eye(size) + shift + shift.T, 0.7 * shift[::2]
+            zeros = np.zeros((size // 2, size // 2))
+            yield "a saddle point", np.block([[hessian, constraints.T], [constraints, zeros]])
 
 
 def _values(pattern: Pattern, matrix: Floats) -> Floats:

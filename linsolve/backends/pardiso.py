@@ -30,17 +30,29 @@ MATRIX_TYPES = {Kind.DEFINITE: 2, Kind.QUASIDEFINITE: -2, Kind.INDEFINITE: -2, K
 #: can have a zero pivot although nonsingular. The others have valid pivots of any size.
 SMALL_PIVOT, ZERO_PIVOT = 13, 100
 
-OUT_OF_MEMORY = {-2, -8, -9}  # -8: too large for 32-bit indices
+#: Residuals of a trial solve whose right-hand side is of order 1. A stable factor keeps half the
+#: digits. With a residual as large as the right-hand side, refinement cannot converge.
+STABLE, USELESS = 1e-8, 1.0
+
+OUT_OF_MEMORY = {-2, -9}
 BAD_PIVOT = {-4, -7}
+INTEGER_OVERFLOW = -8
+
+NESTED_DISSECTION = 2
+#: The flag of MKL's interface layer for 64-bit integers, and the layer for 32-bit ones.
+ILP64, LP64 = 1, 0
 
 
 class Iparm(IntEnum):
-    """Places in `iparm`, from 0. The rest stay 0: no refinement, scaling or matching, in core."""
+    """Places in `iparm`, from 0. The rest stay 0: no refinement, and in core."""
 
     NO_DEFAULTS = 0
+    ORDERING = 1
     USER_PERMUTATION = 4
     PERTURBATION = 9
+    SCALING = 10
     TRANSPOSE = 11
+    MATCHING = 12
     PERTURBED = 13
     PERMANENT_KB = 15
     FACTOR_KB = 16
@@ -70,6 +82,12 @@ def _library() -> ctypes.CDLL:
 @cache
 def _routines() -> tuple[Any, Any]:
     """Look up our own function objects, so that pypardiso's argument types are not changed."""
+    # This overrides MKL_INTERFACE_LAYER, but only as the process's first call to MKL.
+    if _library()["MKL_Set_Interface_Layer"](LP64) & ILP64:
+        raise RuntimeError(
+            "pardiso needs MKL's 32-bit interface, but this process already uses the 64-bit one; "
+            "unset MKL_INTERFACE_LAYER or choose another backend"
+        )
     pardiso, set_threads = _library()["pardiso"], _library()["MKL_Set_Num_Threads_Local"]
     pardiso.argtypes, pardiso.restype = [ctypes.c_void_p] * 16, None
     set_threads.argtypes, set_threads.restype = [ctypes.c_int], ctypes.c_int
@@ -77,13 +95,21 @@ def _routines() -> tuple[Any, Any]:
 
 
 class _Handle:
-    """PARDISO's state for one pattern, with every array that it points into."""
+    """PARDISO's state for one pattern, with every array that it points into.
 
-    def __init__(self, pattern: Pattern, permutation: Indices, threads: int) -> None:
+    With no permutation, it pairs rows with columns by a weighted matching and orders the result.
+    """
+
+    def __init__(self, pattern: Pattern, permutation: Indices | None, threads: int) -> None:
         self.pattern, self.permutation, self.threads = pattern, permutation, threads
         self.values = np.ones(pattern.nonzeros)
         self.iparm = iparm = (ctypes.c_int32 * 64)()
-        iparm[Iparm.NO_DEFAULTS] = iparm[Iparm.USER_PERMUTATION] = iparm[Iparm.ZERO_BASED] = 1
+        iparm[Iparm.NO_DEFAULTS] = iparm[Iparm.ZERO_BASED] = 1
+        if permutation is None:
+            iparm[Iparm.MATCHING] = iparm[Iparm.SCALING] = 1
+            iparm[Iparm.ORDERING] = NESTED_DISSECTION
+        else:
+            iparm[Iparm.USER_PERMUTATION] = 1
         iparm[Iparm.PERTURBATION] = SMALL_PIVOT if pattern.kind in PIVOTED else ZERO_PIVOT
         iparm[Iparm.FACTOR_NONZEROS] = -1  # report it
         # This makes results repeatable without MKL's reproducible mode, which is far slower.
@@ -95,7 +121,7 @@ class _Handle:
             iparm[Iparm.TRANSPOSE] = 2
         self._state = (ctypes.c_void_p * 64)()
         self._addresses = [
-            array.ctypes.data
+            None if array is None else array.ctypes.data
             for array in (self.values, pattern.indptr, pattern.indices, permutation)
         ]
 
@@ -121,6 +147,11 @@ class _Handle:
             set_threads(earlier)
         if error.value in OUT_OF_MEMORY:
             raise MemoryError(f"pardiso ran out of memory on a matrix of order {size}")
+        if error.value == INTEGER_OVERFLOW:
+            raise OverflowError(
+                f"pardiso's 32-bit integers overflowed on a matrix of order {size}; "
+                "try another backend, ordering or formulation"
+            )
         if error.value in BAD_PIVOT:
             raise FactorError("pardiso found a zero pivot, or a negative one in a definite matrix")
         if error.value and phase != RELEASE:
@@ -144,23 +175,31 @@ class Pardiso(CheckedBackend):
         _routines()  # fail here, before there is anything to free
         if permutation is None:
             permutation = analyse(pattern).permutation
-        self._handle = handle = _Handle(pattern, permutation, max(self.threads, 1))
+        self._permutation = permutation
+        self._start(_Handle(pattern, permutation, max(self.threads, 1)))
+
+    def _start(self, handle: _Handle) -> None:
+        """Analyse with this handle, in place of any earlier one."""
+        self._release()
+        self._handle = handle
         self._free = weakref.finalize(self, handle.call, RELEASE)
         self._free.atexit = False  # another thread may still be inside the library
         handle.call(ANALYSE)
         require_memory(
             1024 * (handle.iparm[Iparm.PERMANENT_KB] + handle.iparm[Iparm.FACTOR_KB]),
-            f"pardiso's factor of order {pattern.size}",
+            f"pardiso's factor of order {handle.pattern.size}",
             "try another ordering or formulation",
         )
         nonzeros = handle.iparm[Iparm.FACTOR_NONZEROS]
         self.factor_nonzeros = nonzeros if nonzeros > 0 else None
 
     def _factor(self, values: Floats) -> FactorInfo:
-        handle = self._handle
-        pattern, iparm = handle.pattern, handle.iparm
-        handle.values[:] = values
-        handle.call(FACTOR)
+        self._handle.values[:] = values
+        self._handle.call(FACTOR)
+        pattern = self._handle.pattern
+        if pattern.kind in PIVOTED:
+            self._improve_pivots(values)
+        iparm = self._handle.iparm
         if pattern.kind == Kind.DEFINITE:
             return FactorInfo((pattern.size, 0, 0), 0)
         if pattern.kind == Kind.QUASIDEFINITE and iparm[Iparm.PERTURBED]:
@@ -170,6 +209,25 @@ class Pardiso(CheckedBackend):
         positive, negative = iparm[Iparm.POSITIVE], iparm[Iparm.NEGATIVE]
         inertia = positive, negative, pattern.size - positive - negative
         return FactorInfo(inertia, iparm[Iparm.PERTURBED])
+
+    def _improve_pivots(self, values: Floats) -> None:
+        """PARDISO pivots only within a supernode, which may hold no good pivot.
+
+        A matching brings large entries there, but needs its own order and suits only values near
+        those it was made for. On a nearly singular matrix it can do worse than the given order.
+        """
+        handle = self._handle
+        if not (handle.iparm[Iparm.PERTURBED] or handle.iparm[Iparm.MATCHING]):
+            return
+        matrix = handle.pattern.matrix(values)  # equilibrated, so its norm is of order 1
+        rhs = matrix @ np.random.default_rng(0).uniform(-1, 1, matrix.shape[0])
+        for acceptable, permutation in (STABLE, None), (USELESS, self._permutation):
+            if abs(rhs - matrix @ self._solve(rhs)).max() <= acceptable:
+                return
+            handle = _Handle(handle.pattern, permutation, handle.threads)
+            handle.values[:] = values
+            self._start(handle)
+            handle.call(FACTOR)
 
     def _solve(self, rhs: Floats) -> Floats:
         rhs = np.asfortranarray(rhs)

@@ -1,6 +1,8 @@
 """What the backend assumes of MKL and pypardiso. These fail if either changes."""
 
 import ctypes
+import os
+import subprocess
 import sys
 
 import numpy as np
@@ -9,6 +11,7 @@ import scipy.sparse as sp
 
 from linsolve import Kind, Pattern, analyse
 from linsolve.backends.pardiso import Pardiso, _library, _routines
+from linsolve.testing import check_backend
 
 pytestmark = pytest.mark.skipif(bool(Pardiso.missing()), reason="MKL is not installed")
 
@@ -80,11 +83,59 @@ def test_memory_is_freed_on_close_and_on_collection(closed):
     assert in_use() - before < held / 10
 
 
-def test_running_out_of_memory_is_a_memory_error(monkeypatch):
+@pytest.mark.parametrize(("code", "error"), [(-2, MemoryError), (-8, OverflowError)])
+def test_a_lack_of_memory_is_told_from_an_overflow(code, error, monkeypatch):
     def exhausted(*arguments):
-        arguments[-1]._obj.value = -2
+        arguments[-1]._obj.value = code
 
     solver, _, values = factored()
-    with monkeypatch.context() as patch, pytest.raises(MemoryError, match="order 2500"):
+    with monkeypatch.context() as patch, pytest.raises(error, match="order 2500"):
         patch.setattr(sys.modules[Pardiso.__module__], "_routines", lambda: (exhausted, int))
         solver.factor(values)
+
+
+def test_the_matching_follows_the_values():
+    shifts = [np.roll(np.eye(50), by, axis=1) for by in (0, 1, 7)]
+    pattern, _ = Pattern.of(sum(shifts), Kind.UNSYMMETRIC)
+    solver, rhs = Pardiso(), np.arange(50.0)
+    solver.analyse(pattern, None, None)
+    for matrix in shifts * 2:
+        assert solver.factor(matrix[pattern.indices, pattern.columns()]).repaired == 0
+        assert matrix @ solver.solve(rhs) == pytest.approx(rhs)
+
+
+def test_a_stale_matching_is_replaced():
+    shift = np.roll(np.eye(50), 1, axis=1)
+    pattern, _ = Pattern.of(shift + shift @ shift, Kind.UNSYMMETRIC)
+    solver, rhs = Pardiso(), np.random.default_rng(1).random(50)
+    solver.analyse(pattern, None, None)
+    for weight in 0.0, 1e4:
+        matrix = shift + weight * shift @ shift
+        solver.factor(matrix[pattern.indices, pattern.columns()])
+        assert matrix @ solver.solve(rhs) == pytest.approx(rhs, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("kind", "case"), [(Kind.UNSYMMETRIC, "cyclic shift"), (Kind.INDEFINITE, "saddle point")]
+)
+def test_the_conformance_check_notices_a_lack_of_matching(kind, case):
+    class Unmatched(Pardiso):
+        def _improve_pivots(self, values):
+            pass
+
+    check_backend(Pardiso, kind)
+    with pytest.raises(AssertionError, match=f"{case}.*the residual is"):
+        check_backend(Unmatched, kind)
+
+
+@pytest.mark.parametrize("too_late", [False, True])
+def test_the_64_bit_interface_does_not_crash(too_late):
+    script = (
+        "from linsolve.backends.pardiso import _library;"
+        f"{too_late} and _library().MKL_Set_Interface_Layer(1);"
+        "from linsolve.testing import check_backend; check_backend('pardiso')"
+    )
+    environment = os.environ | {"MKL_INTERFACE_LAYER": "ILP64"}
+    ended = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
+    assert ended.returncode == int(too_late)
+    assert (b"already uses the 64-bit" in ended.stderr) == too_late
