@@ -1,5 +1,8 @@
 """An interior-point solver whose linear algebra can be chosen, replaced and measured."""
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from ipm import cones, interfaces
 from ipm.driver.solve import Solver, solve
 from ipm.errors import InputError, InputWarning
@@ -48,3 +51,11 @@ __all__ = [
     "write",
     "write_basis",
 ]
+
+
+if not _TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name == "lab":  # loaded on first use, since a solve needs none of it
+            return _import_module("ipm.lab")
+        raise AttributeError(f"module 'ipm' has no attribute {name!r}")

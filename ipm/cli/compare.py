@@ -6,14 +6,13 @@ import os
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Iterable, Sequence
 from functools import partial
-from math import inf
 from typing import TYPE_CHECKING, Any
 
 from ipm.cli import exit_codes
 from ipm.cli.option_flags import parsed_value
 from ipm.errors import InputError
 from ipm.formats import atomic
-from ipm.lab.compare.grid import OUTPUT_OPTIONS, configurations
+from ipm.lab.compare.grid import OUTPUT_OPTIONS, TIME_LIMIT
 from ipm.options.declared import DECLARATIONS, flag
 from ipm.options.domains import Boolean
 from ipm.terminal import tell
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from ipm.lab.compare.jobs import Job
     from ipm.lab.compare.records import Record
 
-TIME_LIMIT = 300.0
 RESULTS = "ipm-compare.jsonl"
 
 
@@ -131,7 +129,7 @@ def run(arguments: Namespace) -> int:
 
 def _jobs(arguments: Namespace) -> list[Job]:
     from ipm.lab.compare.inputs import find_inputs
-    from ipm.lab.compare.jobs import Job
+    from ipm.lab.compare.planning import plan
 
     gigabytes = arguments.memory_limit
     if gigabytes is not None and not gigabytes > 0:
@@ -140,13 +138,7 @@ def _jobs(arguments: Namespace) -> list[Job]:
         raise InputError(f"--repeats must be an integer >= 1, not {arguments.repeats}")
     inputs, stated = find_inputs(arguments.files), _stated(arguments)
     references = [name.strip() for listed in arguments.reference for name in listed.split(",")]
-    semidefinite = all(each.semidefinite for each in inputs)
-    grid = configurations(inputs[0].kind, stated, arguments.config, references, semidefinite)
-    # Only the flag removes the time limit, since `ipm config` writes inf as a default.
-    limit = {"time_limit": inf if "time_limit" in stated else TIME_LIMIT}
-    grid = [each._replace(settings=limit | each.settings) for each in grid]
-    memory = gigabytes and gigabytes * 1e9
-    return [Job(source, each, memory, arguments.repeats) for source in inputs for each in grid]
+    return plan(inputs, stated, arguments.config, references, gigabytes, arguments.repeats)
 
 
 def _stated(arguments: Namespace) -> dict[str, list[Any]]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 from math import inf
-from typing import TYPE_CHECKING
 
 from ipm.cli import exit_codes
 from ipm.cli.option_flags import add_option_flags, stated_options
@@ -13,9 +12,6 @@ from ipm.errors import InputError
 from ipm.formats.atomic import check_writable, replacing
 from ipm.options import Options
 from ipm.terminal import tell
-
-if TYPE_CHECKING:
-    from ipm.lab.compare.inputs import Input
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,24 +29,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from ipm.lab.compare.inputs import find_inputs
     from ipm.lab.tune.bench import Bench
     from ipm.lab.tune.report import config_file, findings
-    from ipm.lab.tune.search import load_optuna
-    from ipm.lab.tune.space import check_start, idle_options
-    from ipm.lab.tune.tuning import tune
+    from ipm.lab.tune.tuning import tune_inputs
 
     if not 0 < arguments.budget < inf:
         raise InputError(f"--budget must be a number of seconds > 0, not {arguments.budget:g}")
     bench = Bench(arguments.budget, tell)
     start = dict(vars(Options(**stated_options(arguments))))
-    check_start(start)
-    inputs = _problems(arguments.files)
-    files = [str(each.paths[0]) for each in inputs]
+    inputs = find_inputs(arguments.files)
     if arguments.output is not None:
-        _check_output(arguments.output, files)
-    load_optuna()
-    idle = idle_options([each.semidefinite for each in inputs])
-    tuning = tune(bench, files, start, fixed=[*vars(arguments), *idle])
+        _check_output(arguments.output, [each.place for each in inputs])
+    tuning = tune_inputs(bench, inputs, start, fixed=vars(arguments))
     if not tuning.searched:
         tell("ipm: error: no file was solved in its share of the budget, so nothing was tuned")
         return exit_codes.NO_ANSWER
@@ -61,19 +52,6 @@ def run(arguments: Namespace) -> int:
         with replacing(arguments.output) as file:
             file.write(config_file(tuning))
     return exit_codes.SUCCESS
-
-
-def _problems(given: list[str]) -> list[Input]:
-    """Drop duplicate files, so that no problem is both searched on and held out."""
-    from ipm.lab.compare.inputs import find_inputs
-    from ipm.lab.compare.records import SOLVE
-
-    files: dict[str, Input] = {}
-    for found in find_inputs(given):
-        if found.kind != SOLVE:
-            raise InputError(f"{found.paths[0]} is a matrix, but tune takes only problems")
-        files.setdefault(found.digest, found)
-    return list(files.values())
 
 
 def _check_output(output: str, files: list[str]) -> None:

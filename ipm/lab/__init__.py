@@ -1,1 +1,5 @@
 """Research tools: inspect, compare and tune."""
+
+from ipm.lab import compare, tune
+
+__all__ = ["compare", "tune"]

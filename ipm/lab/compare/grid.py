@@ -29,6 +29,8 @@ REPLAY_OPTIONS = "backend", "ordering", "threads", "tolerance", "time_limit"
 OUTPUT_OPTIONS = "verbose", "dump_kkt"
 #: The word for every value of an option that can run here.
 ALL = "all"
+#: Seconds for each run, unless a limit is stated.
+TIME_LIMIT = 300.0
 
 Values = Mapping[str, Sequence[Any]]
 

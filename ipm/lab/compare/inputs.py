@@ -15,6 +15,7 @@ from ipm.formats.detection import COMPRESSED_EXTENSION, EXTENSIONS, SDPA, detect
 from ipm.formats.loading import load
 from ipm.formats.messages import FileError
 from ipm.lab.compare.records import REPLAY, SOLVE
+from ipm.problems import SDP
 
 MATRIX = ".mtx"
 RHS = "-rhs"
@@ -25,9 +26,16 @@ class Input(NamedTuple):
     kind: str
     paths: tuple[Path, ...]  # a matrix's right-hand side follows it
     digest: str
+    problem: object = None  # in place of the paths, for a problem in memory
+
+    @property
+    def place(self) -> str:
+        return str(self.paths[0]) if self.paths else self.name
 
     @property
     def semidefinite(self) -> bool:
+        if not self.paths:
+            return isinstance(self.problem, SDP)
         path = str(self.paths[0])
         try:
             return (
@@ -51,7 +59,11 @@ def find_inputs(given: Iterable[str | os.PathLike[str]]) -> list[Input]:
         stem, extension = _split(paths[0])
         name = stem if stem and uses[stem] == 1 else str(paths[0])
         inputs.append(Input(name, REPLAY if extension == MATRIX else SOLVE, paths, _digest(paths)))
-    examples = {each.kind: each.paths[0] for each in inputs}
+    return of_one_kind(inputs)
+
+
+def of_one_kind(inputs: list[Input]) -> list[Input]:
+    examples = {each.kind: each.place for each in inputs}
     if len(examples) > 1:
         raise InputError(
             f"{examples[SOLVE]} is a problem and {examples[REPLAY]} a matrix; "

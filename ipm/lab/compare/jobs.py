@@ -107,7 +107,9 @@ def _measure(job: Job) -> Figures:
     allowed = 1.1 * options.time_limit + GRACE
     runs: list[Figures] = []
     try:
-        subject = read_system(*paths) if job.input.kind == REPLAY else ipm.read(*paths)
+        subject = job.input.problem
+        if paths:
+            subject = read_system(*paths) if job.input.kind == REPLAY else ipm.read(*paths)
         set_time_limit(allowed + LOADING)
         if isinstance(subject, System):
             run = prepare_replay(subject, options)

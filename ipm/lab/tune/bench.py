@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
-from functools import cache
 from math import inf
 from threading import Thread
 from time import monotonic
 
 from ipm.lab.compare.grid import Configuration
-from ipm.lab.compare.inputs import Input, find_inputs
+from ipm.lab.compare.inputs import Input
 from ipm.lab.compare.jobs import Job, run_job
 from ipm.lab.compare.records import SOLVE, Record
 from ipm.lab.compare.summary import TIME_SHIFTS, shifted_geometric_mean
@@ -35,6 +34,8 @@ class Bench:
     ) -> None:
         self.budget, self.tell, self._clock = budget, tell, clock
         self._deadline = clock() + budget
+        #: The problems, by their file or, for those in memory, their name.
+        self.inputs: dict[str, Input] = {}
         #: Seconds that are kept for later.
         self.reserve = 0.0
         #: For each file, the least overhead of a run: starting a process and reading the file.
@@ -62,7 +63,9 @@ class Bench:
     def measure(self, file: str, settings: Settings, seconds: float) -> Record:
         """Run one job, but wait only until the deadline: slow reading or a hang can overrun."""
         quiet = {key: value for key, value in settings.items() if key not in OUTPUTS}
-        job = Job(_input(file), Configuration("trial", quiet | {"time_limit": seconds}), repeats=1)
+        job = Job(
+            self.inputs[file], Configuration("trial", quiet | {"time_limit": seconds}), repeats=1
+        )
         outcome: Future[Record] = Future()
 
         def work() -> None:
@@ -80,8 +83,3 @@ class Bench:
 
 def mean_seconds(seconds: Iterable[float]) -> float:
     return shifted_geometric_mean(seconds, TIME_SHIFTS[SOLVE])
-
-
-@cache
-def _input(file: str) -> Input:
-    return find_inputs([file])[0]

@@ -6,11 +6,14 @@ from collections.abc import Collection, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
+from ipm.errors import InputError
+from ipm.lab.compare.inputs import Input
+from ipm.lab.compare.records import SOLVE
 from ipm.lab.tune.bench import Bench, OutOfTime, mean_seconds
 from ipm.lab.tune.confirm import Race, race, seconds_needed
 from ipm.lab.tune.prune import prune, seconds_to_prune
-from ipm.lab.tune.search import Search
-from ipm.lab.tune.space import Settings, automatic, changes, search_space
+from ipm.lab.tune.search import Search, load_optuna
+from ipm.lab.tune.space import Settings, automatic, changes, check_start, idle_options, search_space
 from ipm.lab.tune.survey import split, survey
 
 
@@ -33,6 +36,22 @@ class Tuning:
     def settings(self) -> Settings:
         confirmed = self.race is not None and self.race.objection is None
         return self.start | self.proposal if confirmed else self.start
+
+
+def tune_inputs(
+    bench: Bench, inputs: Sequence[Input], start: Settings, fixed: Collection[str]
+) -> Tuning:
+    """Check the request, and drop duplicates, so that none is both searched on and held out."""
+    check_start(start)
+    distinct: dict[str, Input] = {}
+    for each in inputs:
+        if each.kind != SOLVE:
+            raise InputError(f"{each.place} is a matrix, but tune takes only problems")
+        distinct.setdefault(each.digest, each)
+    bench.inputs = {each.place: each for each in distinct.values()}
+    load_optuna()
+    idle = idle_options([each.semidefinite for each in distinct.values()])
+    return tune(bench, list(bench.inputs), start, [*fixed, *idle])
 
 
 def tune(
