@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import ctypes
 import os
 import signal
 import sys
@@ -11,7 +12,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from time import perf_counter, sleep
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Ranks:
             self._send(command)
             return self._obey(self, *command)
 
-    def serve(self) -> NoReturn:
+    def serve(self) -> None:
         """On the other ranks: obey until rank 0 ends, and then end the process."""
         # Ctrl-C reaches every rank, and rank 0 answers it.
         with suppress(ValueError):  # outside the main thread
@@ -59,7 +60,9 @@ class Ranks:
             while (command := self._receive())[0] != STOP:
                 self._obey(self, *command)
         self._mpi.Finalize()
-        os._exit(0)  # SystemExit would run the program's `finally` blocks, which may write
+        # SystemExit would run the program's `finally` blocks, which may write. os._exit would skip
+        # the C handler in which MPICH signs off, and its launcher would then kill rank 0.
+        ctypes.CDLL(None).exit(0)
 
     def _send(self, command: tuple[int, ...]) -> None:
         if self.comm.size > 1:
