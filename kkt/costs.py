@@ -49,9 +49,9 @@ BACKENDS = {
         Rates(3.4e-06, 0, 1.2e-09, 0),
     ),
     "mumps": BackendRates(
-        Rates(5.4e-04, 1.1e-06, 2.0e-08, 0),
-        Rates(5e-04, 1.1e-06, 2e-08, 5.0e-11),
-        Rates(3e-04, 5.3e-07, 1.3e-09, 0),
+        Rates(4.6e-04, 4.5e-07, 9.6e-09, 0),
+        Rates(1.7e-04, 7.6e-07, 2.1e-08, 8.9e-11),
+        Rates(1.2e-04, 2.1e-07, 2.4e-09, 0),
     ),
     "superlu": BackendRates(
         Rates(5.4e-04, 1.1e-07, 2.0e-08, 0),
