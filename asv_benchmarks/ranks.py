@@ -21,7 +21,7 @@ def main(file: str) -> None:
             last[:] = self.shares
             return info
 
-    result = ipm.solve(ipm.read(file), backend=Watched, threads=1)
+    result = ipm.solve(ipm.read(file), backend=Watched, threads=1, relax=True)
     entries, seconds = sum(share.entries for share in last), result.timings
     print(f"{result.status} in {result.iterations} iterations, objective {result.objective:.10g}")
     print(f"{seconds['total']:.1f} s, of which {seconds.get('factor', 0):.1f} s in factorisations")
