@@ -17,6 +17,7 @@ from ipm.models.model import Model
 from ipm.models.point import Point
 from ipm.result import Status
 from ipm.vertex.face import guess_active, partition_of, project
+from linsolve.arrays import Floats
 
 
 def iterate_to_face(
@@ -43,6 +44,7 @@ class FaceCheck(IterateCheck[Answer]):
 
     def __init__(self, plain: LinearCheck) -> None:
         self.verifier, self._plain, self._tried_mu = plain.verifier, plain, inf
+        self._ratios: Floats | float = 1.0
 
     def solution(self, point: Point) -> Outcome | None:
         verifier, model = self._plain.verifier, self._plain.model
@@ -51,7 +53,8 @@ class FaceCheck(IterateCheck[Answer]):
             return outcome
         if not mu < constants.FACE_RETRY * self._tried_mu:
             return None
-        active, self._tried_mu = guess_active(model.form, point), mu
+        active = guess_active(model.form, point, self._ratios)
+        self._ratios, self._tried_mu = point.z / point.s, mu
         if face := project(model.form, model.system, point, active):
             (x, y), partition = model.form.restore(face), partition_of(model.form, active)
             if exact := strictly_complementary(

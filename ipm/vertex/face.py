@@ -26,9 +26,14 @@ ROUNDING, SOLVES = 1e-13, 5
 KEPT_SHARE = 1e-2
 
 
-def guess_active(form: StandardForm, point: Point) -> Mask:
-    """The bounds whose distance is below their dual, at most one to a column."""
-    evidence, strongest = point.z / point.s, np.ones(point.shape.x)
+def guess_active(form: StandardForm, point: Point, earlier: Floats | float) -> Mask:
+    """The bounds whose dual will soon pass their distance, at most one to a column.
+
+    The change in z/s since it was `earlier` is carried two steps on, since a very small dual
+    passes its distance only after μ has fallen below rounding error.
+    """
+    ratios, strongest = point.z / point.s, np.ones(point.shape.x)
+    evidence = ratios * (ratios / earlier) ** 2
     np.maximum.at(strongest, form.bounds.columns, evidence)
     return (evidence > 1) & (evidence == strongest[form.bounds.columns])
 

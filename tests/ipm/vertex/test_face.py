@@ -119,7 +119,7 @@ def test_a_failed_try_is_followed_by_another(monkeypatch):
 @pytest.mark.parametrize("limited", [False, True])
 def test_failure_keeps_the_ordinary_answer_without_a_restart(monkeypatch, limited):
     limit = ipm.solve(EDGE, presolve=False).iterations if limited else "auto"
-    monkeypatch.setattr(finite_termination, "guess_active", lambda form, point: point.s < 0)
+    monkeypatch.setattr(finite_termination, "guess_active", lambda form, point, _: point.s < 0)
     result = ipm.solve(EDGE, finite_termination=True, max_iterations=limit)
     assert_optimal(EDGE, result, 1)
     assert result.partition is None and "found no partition" in result.message
