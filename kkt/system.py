@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import isfinite
+from pathlib import Path
 from time import perf_counter
 from typing import Generic
 
@@ -225,10 +226,12 @@ class NewtonSystem(Generic[Data]):
 
 def described(failure: Exception) -> str:
     """Any exception but these two is a bug in the backend, so its place is given."""
-    text, frames = (
-        f"{type(failure).__name__}: {failure}",
-        traceback.extract_tb(failure.__traceback__),
-    )
+    text = f"{type(failure).__name__}: {failure}"
+    frames = [
+        frame
+        for frame in traceback.extract_tb(failure.__traceback__)
+        if {"numpy", "scipy"}.isdisjoint(Path(frame.filename).parts)
+    ]
     if isinstance(failure, FactorError | MemoryError) or not frames:
         return text
     return f"{text} at {frames[-1].filename}, line {frames[-1].lineno}"

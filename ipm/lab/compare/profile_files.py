@@ -22,8 +22,7 @@ Destination = str | os.PathLike[str]
 def check_profile_path(path: Destination) -> None:
     """Raise InputError for a format that cannot be drawn, so that it is known before the runs."""
     if not _is_svg(path):
-        if Path(path).suffix.lower() in plots.EXTENSIONS:
-            require("matplotlib", "matplotlib", "a profile as PNG or PDF")
+        require("matplotlib", "matplotlib", "a profile as PNG or PDF")
         plots.check_plot_path(path)
 
 
@@ -56,5 +55,5 @@ def write_profile(records: Sequence[Record], path: Destination, claimed: bool = 
 
 
 def _is_svg(path: Destination) -> bool:
-    """SVG needs no Matplotlib, and is the format of a name with no extension."""
-    return Path(path).suffix.lower() in (".svg", "")
+    """SVG needs no Matplotlib, and is the format of any name that asks for no other."""
+    return Path(path).suffix.lower() not in set(plots.EXTENSIONS) - {".svg"}

@@ -106,16 +106,10 @@ def test_a_larger_error_is_drawn_higher_and_other_matrices_are_not_drawn():
 
 
 @pytest.mark.parametrize(
-    ("name", "opening"), [("p.svg", b"<svg"), ("p.PNG", b"\x89PNG"), ("p.pdf", b"%PDF")]
+    ("name", "opening"),
+    [("p.svg", b"<svg"), ("p.PNG", b"\x89PNG"), ("p.pdf", b"%PDF"), ("p.xml", b"<svg")],
 )
 def test_a_profile_has_the_format_of_its_extension(tmp_path, name, opening):
     pytest.importorskip("matplotlib")
     write_profile([record("$\\bad{$", 1.0), record("_b", 2.0)], tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(opening)
-
-
-def test_an_unknown_extension_is_refused_before_any_run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    assert main(["compare", BAKERY, "--profile", "p.docx"]) == 2
-    assert ".png, .svg, .pdf" in capsys.readouterr().err
-    assert not list(tmp_path.iterdir())
