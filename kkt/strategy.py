@@ -39,7 +39,8 @@ def choose(
     """Analyse the likeliest formulation, then others while the expected saving exceeds the cost.
 
     `Q` is symmetric and whole. `bound_columns` is each iteration's `Diagonals.columns`, which the
-    unreduced system must know beforehand. `row_blocks` add to δ. Keyword `choices` replace fields of `settings`.
+    unreduced system must know beforehand. `row_blocks` add to δ. Keyword `choices`
+    replace fields of `settings`.
     `check_time` is called before each analysis, and may raise.
     """
     settings = replace(settings, **choices) if choices else settings
@@ -53,8 +54,8 @@ def choose(
     options = candidates(pairs, A, dense, free, len(bound_columns), Q)
     if not options:
         raise ChoiceError(
-            "the normal equations and their dual need a diagonal Q; allow the bordered or augmented "
-            "formulation, with a backend for quasidefinite matrices"
+            "the normal equations and their dual need a diagonal Q; allow the bordered or "
+            "augmented formulation, with a backend for quasidefinite matrices"
         )
     plans: list[Plan] = []
     for option in options:

@@ -90,7 +90,8 @@ class SemidefiniteBlock(Block):
     def distance(self, v: Floats, dual: bool) -> Floats:
         if not np.isfinite(v).all():
             return np.full(len(self.sizes), np.inf)
-        return np.maximum(-joined(np.linalg.eigvalsh(V)[:, 0] for V in self.matrices(v)), 0.0)
+        least = joined(np.linalg.eigvalsh(V)[:, 0].astype(float) for V in self.matrices(v))
+        return np.maximum(-least, 0.0)
 
     def apply(self, v: Floats) -> Floats:
         """Θ⁻¹v."""

@@ -144,7 +144,7 @@ def test_presolve_leaves_the_cones_columns_alone():
 
 
 def test_a_warm_start_saves_iterations():
-    problem, objective = planted(2, [SecondOrder(4)] * 20 + [Exponential()] * 5)
+    problem, _ = planted(2, [SecondOrder(4)] * 20 + [Exponential()] * 5)
     cold = ipm.solve(problem)
     problem.b[-15:] *= 1.001
     warm, again = ipm.solve(problem, start=cold), ipm.solve(problem)
