@@ -23,31 +23,21 @@ class Traced:
 
     def __init__(self, method):
         self.method, self.trail = method, []
-        self.follows_path = getattr(method, "follows_path", False)
+
+    def __getattr__(self, name):
+        return getattr(self.method, name)
 
     def step(self, model, point):
         self.trail.append(model.form.restore(point)[0])
         return self.method.step(model, point)
 
 
-def central_path():
-    """The maximisers of cᵀx + μ Σ log(slack), by damped Newton steps as μ falls."""
-    G, h, x = np.vstack([A, -np.eye(2)]), np.r_[b, 0, 0], np.ones(2)
-    for mu in np.geomspace(1e3, 1e-3, 100):
-        for _ in range(10):
-            scaled = G / (h - G @ x)[:, None]
-            gradient = c / mu - scaled.sum(axis=0)
-            step = np.linalg.solve(scaled.T @ scaled, gradient)
-            x = x + step / (1 + np.sqrt(abs(step @ gradient)))
-        yield x
-
-
 problem = ipm.LP(c, A, row_upper=b, maximize=True)
-path = np.array(list(central_path()))
-figure = Figure(figsize=(15, 3), layout="constrained")
-for axes, (name, method) in zip(
-    figure.subplots(1, len(ALGORITHMS)), ALGORITHMS.items(), strict=True
-):
+path = ipm.central_path(problem, np.geomspace(1e3, 1e-3, 100))
+figure = Figure(figsize=(13, 8), layout="constrained")
+grid = figure.subplots(3, 4).ravel()
+grid[-1].remove()
+for axes, (name, method) in zip(grid, ALGORITHMS.items(), strict=False):
     traced = Traced(method())
     result = ipm.solve(problem, algorithm=traced, start=START)
     print(f"{name}: {result.status} at {result.x.round(6)} after {result.iterations} iterations")

@@ -4,6 +4,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ipm import cones, interfaces
+from ipm.driver.centres import analytic_centre, central_path
 from ipm.driver.solve import Solver, solve
 from ipm.errors import InputError, InputWarning
 from ipm.explanation import Explanation, explain
@@ -39,6 +40,8 @@ __all__ = [
     "Solver",
     "Status",
     "VariationalInequality",
+    "analytic_centre",
+    "central_path",
     "cones",
     "explain",
     "interfaces",

@@ -4,6 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 
 import ipm
+from ipm.methods import ALGORITHMS
+from ipm.methods.selection import is_linear_only
 
 
 def bounds_around(values, rng):
@@ -123,3 +125,7 @@ def quadratic(Q, linear, c=None):
     bounds = linear.row_lower, linear.row_upper, linear.lower, linear.upper
     c = linear.c if c is None else c
     return ipm.QP(Q, c, linear.A, *bounds, offset=linear.offset, maximize=linear.maximize)
+
+
+#: The step rules that take every class, and not only an LP.
+GENERAL_ALGORITHMS = [name for name, kind in ALGORITHMS.items() if not is_linear_only(kind)]

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from ipm.methods import ALGORITHMS
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -25,13 +27,14 @@ def test_the_central_path_example_draws_every_method(tmp_path, monkeypatch, caps
     picture = tmp_path / "path.png"
     monkeypatch.setattr("sys.argv", ["central_path.py", str(picture)])
     runpy.run_path(str(ROOT / "examples" / "central_path.py"))
-    assert capsys.readouterr().out.count("optimal at [4. 2.]") == 5
+    assert capsys.readouterr().out.count("optimal at [4. 2.]") == len(ALGORITHMS)
     assert picture.read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(
     ("name", "printed"),
     [
+        ("own_cone", r"optimal \[2\. +1\. +0\.5 +1\. *\]"),
         ("portfolio", r"optimal: volatility 8\.\d\d%"),
         ("obstacle", r"optimal after \d+ iterations: \d\d?% is in contact"),
         ("traffic", r"(?s)optimal: a trip takes (\S+) minutes(.*\d cars, \1 minutes){3}"),

@@ -48,6 +48,7 @@ nav:
   - Inside:
       - method.md
       - Derivation: derivation.md
+      - algorithms.md
       - linear-algebra.md
       - architecture.md
       - plugins.md

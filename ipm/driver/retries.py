@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ipm.constants import LARGER_START, SDP_STARTS, SHORT_STEP, TINY_STEP
 from ipm.driver.outcome import Failure
-from ipm.methods.selection import follows_path
+from ipm.methods.selection import follows_path, is_linear_only
 from ipm.options import Options
 from ipm.options.resolved import chosen_method, keeps_start
 from ipm.problems import Program
@@ -71,7 +71,9 @@ def plain_and_embedded(
     problem: Program, plain: Attempt, options: Options, failures: Sequence[Failure]
 ) -> Iterator[Attempt]:
     embedded = plain._replace(embedded=True)
-    if options.homogeneous != "auto":
+    if is_linear_only(chosen_method(options)):
+        yield plain
+    elif options.homogeneous != "auto":
         yield embedded if options.homogeneous else plain
     elif follows_path(chosen_method(options)) or problem._blocks:
         # The proofs of these methods hold on the embedding, and cones need fewer iterations there.

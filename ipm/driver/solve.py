@@ -14,13 +14,16 @@ from ipm.driver.monitor import Callback, Monitor, TimeLimit
 from ipm.driver.outcome import Note, Outcome
 from ipm.driver.verify import Verifier
 from ipm.errors import InputError
+from ipm.methods.selection import is_linear_only
 from ipm.options import Options
-from ipm.problems import LCP, SDP, HorizontalLCP, Program
+from ipm.options.resolved import chosen_method
+from ipm.problems import LCP, LP, SDP, HorizontalLCP, Program
 from ipm.problems.conic import ConicProgram
 from ipm.problems.nonlinear import Nonlinear
 from ipm.result import Result, Status
 from kkt.capabilities import gather_ranks
 from linsolve._kernels import sharing
+from linsolve.plugins import name_of
 from linsolve.threads import serial_blas
 
 
@@ -98,6 +101,16 @@ def merged(options: Options | None, keywords: dict[str, Any]) -> Options:
     return (options or DEFAULTS).replace(**keywords)
 
 
+def require_able_method(problem: object, options: Options) -> None:
+    if options.algorithm == "mehrotra" or not is_linear_only(chosen_method(options)):
+        return
+    name = f"algorithm {name_of(options.algorithm)!r}"
+    if not isinstance(problem, linear.Part | LP):
+        raise InputError(f"{name} takes only an LP, not a {type(problem).__name__}")
+    if options.homogeneous is True:
+        raise InputError(f"{name} cannot run on the homogeneous embedding")
+
+
 def solve_with(
     cache: SystemCache, problem: object, options: Options, start: Any, callback: Callback | None
 ) -> Result:
@@ -107,6 +120,7 @@ def solve_with(
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be callable, not {type(callback).__name__}")
     gather_ranks(options.backend)
+    require_able_method(problem, options)
     monitor = Monitor(problem, options, callback, cache)
     # Overflow in a diverging run is caught by its effect, and must print nothing.
     with (

@@ -1,5 +1,10 @@
 """Step rules, and the one loop that runs them on a model."""
 
+from ipm.methods.affine_scaling import AffineScaling
+from ipm.methods.analytic_centre import AnalyticCentre
+from ipm.methods.barrier import DualBarrier, PrimalBarrier
+from ipm.methods.higher_order import HigherOrder
+from ipm.methods.karmarkar import Karmarkar
 from ipm.methods.long_step import LongStep
 from ipm.methods.mehrotra import Mehrotra
 from ipm.methods.method import Method, Move
@@ -16,4 +21,10 @@ ALGORITHMS: dict[str, type[Method]] = {
     "long-step": LongStep,
     "predictor-corrector": PredictorCorrector,
     "potential-reduction": PotentialReduction,
+    "higher-order": HigherOrder,
+    "primal-barrier": PrimalBarrier,
+    "dual-barrier": DualBarrier,
+    "affine-scaling": AffineScaling,
+    "karmarkar": Karmarkar,
+    "analytic-centre": AnalyticCentre,
 }

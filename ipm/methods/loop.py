@@ -13,9 +13,12 @@ def iterates(
     model: Model, method: Method, point: Point
 ) -> Iterator[tuple[Point, Measures, Move | None]]:
     """Yield each iterate, with the move that led to it, for as long as the caller asks."""
-    move = None
+    move, linearisation = None, getattr(method, "linearisation", None)
     while True:
         yield point, model.measure(point), move
+        if linearisation:
+            point = linearisation(model, point)
+            model.measure(point)
         model.factor(point)
         move = method.step(model, point)
         point, steps = model.advance(point, move.direction, move.steps)

@@ -15,5 +15,8 @@ class Move(NamedTuple):
 
 
 class Method(Protocol):
+    """It may also have `linearisation(model, point)`, which gives another point to factor and step
+    from; `follows_path`; `linear_only`; and `pace`. See `selection.py`."""
+
     def step(self, model: Model, point: Point) -> Move:
         """Where to go from a point at which the model is measured and factored."""

@@ -5,14 +5,16 @@ from __future__ import annotations
 from math import sqrt
 
 from ipm.methods import ALGORITHMS, Method
-from ipm.methods.long_step import LongStep
-from ipm.methods.mehrotra import Mehrotra
 
 
-def built_in(name: str, correctors: int, neighbourhood: str) -> Method:
-    if name == "mehrotra":
-        return Mehrotra(correctors)
-    return LongStep(neighbourhood) if name == "long-step" else ALGORITHMS[name]()
+def built_in(name: str, correctors: int, neighbourhood: str, order: int) -> Method:
+    arguments = {"mehrotra": [correctors], "long-step": [neighbourhood], "higher-order": [order]}
+    return ALGORITHMS[name](*arguments.get(name, ()))
+
+
+def is_linear_only(method: Method) -> bool:
+    """Whether the method takes only an LP, and not its embedding either."""
+    return getattr(method, "linear_only", False)
 
 
 def follows_path(method: Method) -> bool:
@@ -22,4 +24,4 @@ def follows_path(method: Method) -> bool:
 
 def pace(method: Method, pairs: int) -> float:
     """How many iterations this method may take for each that Mehrotra's would."""
-    return sqrt(pairs + 1) if follows_path(method) else 1.0
+    return sqrt(pairs + 1) if follows_path(method) else getattr(method, "pace", 1.0)

@@ -57,6 +57,9 @@ class OptionFields:
         Name(lambda: NEIGHBOURHOODS),
         "The neighbourhood of the central path that the long-step algorithm stays in.",
     )
+    order: int = option(
+        "ipm", 4, Integer(2), "The number of terms in the series of the higher-order algorithm."
+    )
     homogeneous: bool | Literal["auto"] = option(
         "ipm",
         "auto",

@@ -12,12 +12,14 @@ from linsolve.threads import usable_cores
 def chosen_method(options: Options, automatic_correctors: int = 0) -> Method:
     asked = options.correctors
     correctors = automatic_correctors if isinstance(asked, str) else asked
-    return step_rule(options) or built_in(str(options.algorithm), correctors, options.neighbourhood)
+    return step_rule(options) or built_in(
+        str(options.algorithm), correctors, options.neighbourhood, options.order
+    )
 
 
 def keeps_start(options: Options) -> bool:
     """Every method but the default is there to be studied, from the very point that is given."""
-    return options.algorithm != "mehrotra"
+    return options.algorithm not in ("mehrotra", "higher-order")
 
 
 def kkt_settings(options: Options) -> kkt.Settings:

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 import ipm
 from ipm.lab.datasets.catalog import select
-from ipm.methods import ALGORITHMS
+from tests.problems import GENERAL_ALGORITHMS
 
 
 def planted_lcp(seed, size=15, skew=1.0):
@@ -33,7 +33,7 @@ def assert_refuted(problem, result):
     assert problem.q @ y < -1e-8
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", GENERAL_ALGORITHMS)
 @pytest.mark.parametrize(("skew", "kind"), [(0, "is definite"), (1, "is unsymmetric")])
 def test_every_method(algorithm, skew, kind):
     problem, x = planted_lcp(0, skew=skew)

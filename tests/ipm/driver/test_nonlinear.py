@@ -5,9 +5,8 @@ import pytest
 import scipy.sparse as sp
 
 import ipm
-from ipm.methods import ALGORITHMS
 from tests.ipm.driver.hock_schittkowski import PROBLEMS
-from tests.problems import planted_qp
+from tests.problems import GENERAL_ALGORITHMS, planted_qp
 
 
 def entropy(size=5, **changes):
@@ -39,7 +38,7 @@ def test_hock_schittkowski(number):
     assert slope == pytest.approx(problem.A.T @ result.y + result.z, abs=1e-5)
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", GENERAL_ALGORITHMS)
 def test_the_nash_cournot_equilibrium_of_five_firms(algorithm):
     """Murphy, Sherali and Soyster's oligopoly."""
     cost, beta = np.array([[10, 8, 6, 4, 2], [1.2, 1.1, 1.0, 0.9, 0.8]])

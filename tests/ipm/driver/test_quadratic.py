@@ -4,8 +4,8 @@ import scipy.sparse as sp
 
 import ipm
 import kkt
-from ipm.methods import ALGORITHMS
 from tests.problems import (
+    GENERAL_ALGORITHMS,
     assert_optimal,
     assert_outcome,
     integer_lp,
@@ -19,7 +19,7 @@ WAYS = [
     {"presolve": False},
     {"homogeneous": True},
     *({"formulation": name} for name in kkt.FORMULATIONS if name not in ("normal", "dual")),
-    *({"algorithm": name} for name in ALGORITHMS),
+    *({"algorithm": name} for name in GENERAL_ALGORITHMS),
 ]
 
 

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 import ipm
 from ipm.driver import retries
-from ipm.methods import ALGORITHMS
+from tests.problems import GENERAL_ALGORITHMS
 
 DIRECTIONS = ["hkm", "nt", "aho"]
 
@@ -92,7 +92,7 @@ def test_large_blocks(direction, density):
     assert_solves(*planted_sdp(0, (40, 90), 8, density), direction=direction)
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", GENERAL_ALGORITHMS)
 def test_every_method(algorithm):
     assert_solves(*planted_sdp(1, (3,), 5), algorithm=algorithm)
 

@@ -8,7 +8,7 @@ from ipm.methods import ALGORITHMS
 from ipm.methods.long_step import LongStep
 from tests.problems import assert_optimal, assert_outcome, integer_lp, planted_lp, status_by_highs
 
-TEXTBOOK = [name for name in ALGORITHMS if name != "mehrotra"]
+TEXTBOOK = [name for name, kind in ALGORITHMS.items() if hasattr(kind, "follows_path")]
 STARTS = ["embedding", "infeasible", "feasible"]
 
 
