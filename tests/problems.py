@@ -6,6 +6,7 @@ import scipy.sparse as sp
 import ipm
 from ipm.methods import ALGORITHMS
 from ipm.methods.selection import is_linear_only
+from kkt.tally import Tally
 
 
 def bounds_around(values, rng):
@@ -129,3 +130,9 @@ def quadratic(Q, linear, c=None):
 
 #: The step rules that take every class, and not only an LP.
 GENERAL_ALGORITHMS = [name for name, kind in ALGORITHMS.items() if not is_linear_only(kind)]
+
+
+def before_iterating(choice):
+    """A choice of linear algebra, as a dict, without the figures that count a solve's work."""
+    work = {"correctors", *Tally().figures()}
+    return choice | {"figures": {k: v for k, v in choice["figures"].items() if k not in work}}

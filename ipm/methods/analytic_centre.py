@@ -35,7 +35,7 @@ class AnalyticCentre(OneSided):
         centred = np.abs(d + e).max(initial=0) <= self.centred
         left = CUT if centred else 1.0
         # Along e + t·d the objective changes by -μ dᵀ(e + t·d), and the slack is w = left·qμ.
-        t = (q * left - d @ e) / (q * left**2 + d @ d)
+        t = float((q * left - d @ e) / (q * left**2 + d @ d))
         r, gain = e + t * d, float(d @ (e + t * d))
         step = damped_step(np.append(r, gain / (q * left)), 1 / max(t, 1.0))
         direction = newton.moved(downhill, Steps(t - 1, t - 1))

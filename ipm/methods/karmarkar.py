@@ -42,7 +42,7 @@ class Karmarkar(OneSided):
             self.mu *= 1 - step / 2
             return self.move(point, newton, step, newton)
         gap, size = self.gap / self.mu, len(d) + 1
-        weight = (gap + d @ e) / (size - e @ e)
+        weight = float((gap + d @ e) / (size - e @ e))
         r = d + weight * e
         gain = float(d @ r) / gap
         step = least_potential(r, gain, size)

@@ -8,8 +8,8 @@ from ipm.methods import ALGORITHMS, Method
 
 
 def built_in(name: str, correctors: int, neighbourhood: str, order: int) -> Method:
-    arguments = {"mehrotra": [correctors], "long-step": [neighbourhood], "higher-order": [order]}
-    return ALGORITHMS[name](*arguments.get(name, ()))
+    arguments = {"mehrotra": correctors, "long-step": neighbourhood, "higher-order": order}
+    return ALGORITHMS[name](arguments[name]) if name in arguments else ALGORITHMS[name]()
 
 
 def is_linear_only(method: Method) -> bool:

@@ -5,13 +5,15 @@ from pathlib import Path
 
 import pytest
 
+from tests.problems import before_iterating
+
 PNG = b"\x89PNG"
 
 
 def test_the_table_marks_the_choice_that_the_json_names(run):
     facts = json.loads(run("inspect bakery.mps --json").out, parse_constant=pytest.fail)
     assert (facts["format"], facts["version"]) == ("ipmkit-inspection", 1)
-    assert facts["kkt"] == json.loads(run("solve bakery.mps --json").out)["kkt"]
+    assert facts["kkt"] == before_iterating(json.loads(run("solve bakery.mps --json").out)["kkt"])
     done = run("inspect bakery.mps")
     assert (done.code, done.err) == (0, "")
     assert facts["reason"] in done.out

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.problems import before_iterating
+
 MODEL = """\
 NAME bowl
 ROWS
@@ -51,7 +53,7 @@ def test_pictures(run, command):
 
 def test_inspect_sees_what_a_solve_does(run):
     facts = json.loads(run("inspect bowl.qps --json").out)
-    assert facts["kkt"] == json.loads(run("solve bowl.qps --json").out)["kkt"]
+    assert facts["kkt"] == before_iterating(json.loads(run("solve bowl.qps --json").out)["kkt"])
     assert facts["notes"] == []
     assert facts["given"]["ranges"]["quadratic"] == [1, 2]
     for stage in "given", "standard_form":

@@ -7,7 +7,7 @@ import linsolve
 from ipm.lab.inspection import newton, rasters
 from ipm.lab.inspection.survey import as_dict, survey
 from ipm.lab.inspection.text import as_text
-from tests.problems import planted_lp
+from tests.problems import before_iterating, planted_lp
 
 
 def inspect(problem, max_entries=10**6, **options):
@@ -32,7 +32,8 @@ def systems(facts):
 def test_the_choice_and_its_figures_are_those_of_a_solve(options):
     problem = planted_lp(1, rows=30, columns=50)[0]
     facts, choice = inspect(problem, **options), ipm.solve(problem, threads=1, **options).kkt
-    assert (facts["kkt"]["reason"], facts["kkt"]["figures"]) == (choice.reason, choice.figures)
+    assert facts["kkt"]["reason"] == choice.reason
+    assert facts["kkt"]["figures"] == before_iterating(vars(choice))["figures"]
     listed = [each["nonzeros"] for each in systems(facts)[choice.formulation]["factors"]]
     assert choice.figures[f"{choice.formulation}_factor_nonzeros"] in listed
 
