@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import sqrt
 
 from ipm.methods import ALGORITHMS, Method
@@ -9,7 +10,8 @@ from ipm.methods import ALGORITHMS, Method
 
 def built_in(name: str, correctors: int, neighbourhood: str, order: int) -> Method:
     arguments = {"mehrotra": correctors, "long-step": neighbourhood, "higher-order": order}
-    return ALGORITHMS[name](arguments[name]) if name in arguments else ALGORITHMS[name]()
+    rule: Callable[..., Method] = ALGORITHMS[name]
+    return rule(arguments[name]) if name in arguments else rule()
 
 
 def is_linear_only(method: Method) -> bool:
