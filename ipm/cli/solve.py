@@ -16,6 +16,7 @@ from ipm.errors import InputError
 from ipm.explanation.report import Explanation, as_dict
 from ipm.explanation.search import explain_result
 from ipm.formats import atomic, strict_json
+from ipm.formats.detection import is_workbook
 from ipm.formats.solution import check_solution_path, write_solution
 from ipm.options import Options
 from ipm.problems import Program
@@ -44,8 +45,12 @@ class Findings:
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the problem, plain or compressed")
+    parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet that holds the model")
     parser.add_argument(
-        "-o", "--output", metavar="FILE", help="write the solution to a .csv or .json file"
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write the solution as .csv or .json, or in a workbook's copy",
     )
     parser.add_argument(
         "--start", metavar="FILE", help="start from an MPS basis file or a solution file"
@@ -81,7 +86,7 @@ def run(arguments: Namespace) -> int:
     options = Options(verbose=True).replace(**stated_options(arguments))
     gather_ranks(options.backend)
     _check_outputs(arguments)
-    problem = ipm.read(arguments.file)
+    problem = ipm.read(arguments.file, sheet=arguments.sheet)
     if isinstance(problem, ipm.SDP) and (idle := _given(arguments, *PROGRAM_FLAGS, "start")):
         raise InputError(f"{arguments.file} holds an SDP, which does not support {idle}")
     if isinstance(problem, ConicProgram) and (idle := _given(arguments, *PROGRAM_FLAGS)):
@@ -98,7 +103,7 @@ def run(arguments: Namespace) -> int:
     findings, code = Findings(), exit_codes.for_status(result.status)
     try:
         if arguments.output is not None:
-            write_solution(problem, result, arguments.output)
+            _write_output(problem, result, arguments)
         if arguments.plot is not None:
             _plot(result, options, arguments)
         if arguments.explain and result.status == Status.INFEASIBLE:
@@ -126,12 +131,24 @@ def _check_outputs(arguments: Namespace) -> None:
     check_distinct(start=arguments.start, write_sensitivity=arguments.write_sensitivity)
     if arguments.output is not None:
         check_not_an_input(arguments.output, arguments)
-        check_solution_path(arguments.output)
+        solved_copy = is_workbook(arguments.file) and is_workbook(arguments.output)
+        (atomic.check_writable if solved_copy else check_solution_path)(arguments.output)
     for path in arguments.write_basis, arguments.write_sensitivity:
         if path is not None:
             check_not_an_input(path, arguments)
             atomic.check_writable(path)
     check_plot(arguments)
+
+
+def _write_output(
+    problem: Program | ipm.SDP | ConicProgram, result: Result, arguments: Namespace
+) -> None:
+    if isinstance(problem, Program) and is_workbook(arguments.output):
+        from ipm.formats.workbook.writer import write_solved
+
+        write_solved(arguments.file, arguments.sheet, problem, result, arguments.output)
+    else:
+        write_solution(problem, result, arguments.output)
 
 
 def _use_vertex(

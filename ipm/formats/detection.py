@@ -36,6 +36,10 @@ def is_matlab(path: str, data: bytes) -> bool:
     return named_format(path) == MATLAB or MATLAB_HEADER.match(data) is not None
 
 
+def is_workbook(path: str) -> bool:
+    return path.lower().endswith((".xlsx", ".xlsm"))
+
+
 def is_binary_nl(data: bytes) -> bool:
     return BINARY_NL_HEADER.match(data) is not None
 

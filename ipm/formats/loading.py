@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from ipm.formats.detection import CPLEX_LP, is_binary_nl, is_matlab, named_format
+from ipm.formats.detection import CPLEX_LP, is_binary_nl, is_matlab, is_workbook, named_format
 from ipm.formats.messages import FileError, line_at
 
 MIB = 2**20
@@ -42,7 +42,7 @@ def load(path: str) -> bytes:
             chunks = _chunks(file)
             first = next(chunks, b"")
             for magic, archive in OTHER_ARCHIVES.items():
-                if first.startswith(magic):
+                if first.startswith(magic) and not is_workbook(path):
                     raise FileError(None, f"this is a {archive} archive; unpack it first")
             for magic, (name, opener) in COMPRESSIONS.items():
                 if first.startswith(magic):
@@ -97,8 +97,9 @@ def _check_size(size: int) -> None:
 
 def _join(path: str, first: bytes, rest: Iterable[bytes]) -> bytes:
     """Join the chunks. Each is at most MAX_LINE long, so a longer line must span two of them."""
-    # The first two have no lines, and an LP file may hold a whole objective on one.
-    if is_matlab(path, first) or is_binary_nl(first) or named_format(path) == CPLEX_LP:
+    # The binary formats have no lines, and an LP file may hold a whole objective on one.
+    is_binary = is_matlab(path, first) or is_binary_nl(first) or is_workbook(path)
+    if is_binary or named_format(path) == CPLEX_LP:
         return b"".join([first, *rest])
     kept = [first]
     for chunk in rest:

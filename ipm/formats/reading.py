@@ -5,12 +5,24 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from ipm.errors import InputError, InputWarning
+from ipm.extras import require
 from ipm.formats.cbf import read_cbf
 from ipm.formats.decoding import decode
-from ipm.formats.detection import CBF, CPLEX_LP, MPS, NL, SDPA, detect, is_binary_nl, is_matlab
+from ipm.formats.detection import (
+    CBF,
+    CPLEX_LP,
+    MPS,
+    NL,
+    SDPA,
+    detect,
+    is_binary_nl,
+    is_matlab,
+    is_workbook,
+)
 from ipm.formats.loading import load
 from ipm.formats.lp import read_lp
 from ipm.formats.matlab import read_matlab
@@ -32,16 +44,28 @@ READERS: dict[str, Callable[[bytes, list[Note]], Program | SDP | ConicProgram]] 
 Content = TypeVar("Content")
 
 
-def read(path: str | os.PathLike[str]) -> Program | SDP | ConicProgram:
+def read(path: str | os.PathLike[str], *, sheet: str | None = None) -> Program | SDP | ConicProgram:
     """Read a problem from an MPS, QPS, LP, .nl, .mat, SDPA or CBF file, plain or compressed.
 
+    From an Excel workbook it reads Solver's model: that on `sheet`, if there are several.
     A file that is missing or malformed raises an `InputError` with its name, line and cause.
     What is read by a convention that the author may not have meant gives an `InputWarning`.
     """
-    return parsed(path, _problem, decoded=False)
+    if not isinstance(sheet, str | None):
+        raise InputError(f"sheet must be a sheet's name, not {type(sheet).__name__}")
+    return parsed(path, partial(_problem, sheet), decoded=False)
 
 
-def _problem(name: str, data: bytes, notes: list[Note]) -> Program | SDP | ConicProgram:
+def _problem(
+    sheet: str | None, name: str, data: bytes, notes: list[Note]
+) -> Program | SDP | ConicProgram:
+    if is_workbook(name):
+        require("openpyxl", "openpyxl", "reading a workbook")
+        from ipm.formats.workbook.reader import read_workbook
+
+        return read_workbook(data, sheet)
+    if sheet is not None:
+        raise FileError(None, "only an .xlsx or .xlsm workbook has sheets")
     if is_matlab(name, data):
         return read_matlab(data, notes)
     if is_binary_nl(data):
