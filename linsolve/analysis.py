@@ -39,6 +39,13 @@ def analyse(pattern: Pattern, ordering: str | Ordering = "amd") -> Analysis:
     return analyse_permutation(lower, order(lower) if own else _guarded(order, name, lower), name)
 
 
+def analyse_given(pattern: Pattern, permutation: Indices | None) -> Analysis:
+    """For a backend, which orders the pattern itself if it is given no permutation."""
+    if permutation is None:
+        return analyse(pattern)
+    return analyse_permutation(pattern, permutation, "given")
+
+
 def _guarded(order: Ordering, name: str, lower: Pattern) -> Indices:
     """Run a plug-in ordering on a copy, since compiled code relies on the pattern being valid."""
     if not lower.size:

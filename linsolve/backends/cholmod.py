@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from linsolve.analysis import analyse, analyse_permutation
+from linsolve.analysis import analyse_given
 from linsolve.arrays import Floats, Indices
 from linsolve.backend import FactorError, FactorInfo
 from linsolve.backends.checked import CheckedBackend, inertia_of, installed
@@ -39,10 +39,7 @@ class Cholmod(CheckedBackend):
     def _analyse(self, pattern: Pattern, permutation: Indices | None) -> None:
         from sksparse import cholmod
 
-        if permutation is None:
-            analysis = analyse(pattern)
-        else:
-            analysis = analyse_permutation(pattern, permutation, "given")
+        analysis = analyse_given(pattern, permutation)
         require_memory(8 * analysis.nonzeros, "cholmod's factor", "try another ordering")
         # The wrapper takes no permutation, so it gets the matrix already permuted.
         self._order = analysis.permutation

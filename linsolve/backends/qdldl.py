@@ -8,10 +8,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from linsolve import _structure
+from linsolve.analysis import analyse
 from linsolve.arrays import Floats, Indices
 from linsolve.backend import FactorError, FactorInfo
 from linsolve.backends.checked import CheckedBackend, inertia_of, installed
+from linsolve.memory import SMALL, require_memory
 from linsolve.pattern import Kind, Pattern
+
+#: An entry of L and its index, in the wrapper and in the copy that `factors` returns.
+ENTRY_BYTES = 32
 
 
 class Qdldl(CheckedBackend):
@@ -26,6 +31,9 @@ class Qdldl(CheckedBackend):
         return None if installed("qdldl") else "qdldl is not installed: pip install qdldl"
 
     def _analyse(self, pattern: Pattern, permutation: Indices | None) -> None:
+        if ENTRY_BYTES * pattern.size**2 / 2 > SMALL:  # otherwise even a full factor fits
+            needed = ENTRY_BYTES * analyse(pattern).nonzeros
+            require_memory(needed, "qdldl's factor", "try another backend")
         indptr, indices, self._source = _structure.transpose(pattern.indptr, pattern.indices)
         shape = pattern.size, pattern.size
         self._upper = sp.csc_matrix((np.empty(pattern.nonzeros), indices, indptr), shape)

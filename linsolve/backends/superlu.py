@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from linsolve.analysis import analyse
+from linsolve.analysis import analyse_given
 from linsolve.arrays import Floats, Indices
 from linsolve.backend import FactorError, FactorInfo
 from linsolve.backends.checked import PIVOTED, CheckedBackend, inertia_of
+from linsolve.memory import require_memory
 from linsolve.pattern import Kind, Pattern
 
 #: A diagonal pivot is kept if it is this share of its column's largest entry.
@@ -28,7 +29,9 @@ class SuperLU(CheckedBackend):
         self._static = pattern.kind not in PIVOTED
         self._order: Indices | None = None
         if self._static:
-            self._order = analyse(pattern).permutation if permutation is None else permutation
+            analysis = analyse_given(pattern, permutation)
+            require_memory(24 * analysis.nonzeros, "superlu's factors", "try another ordering")
+            self._order = analysis.permutation if permutation is None else permutation
         self._matrix, self._source = pattern.template(self._order)
 
     def _factor(self, values: Floats) -> FactorInfo:
