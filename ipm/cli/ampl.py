@@ -26,6 +26,8 @@ from ipm.terminal import printable
 VARIABLE = "ipm_options"
 #: The keywords that are not options of the solve.
 OWN: dict[str, Domain] = {"objno": Integer(0), "warm_start": Boolean(), "config": Folder()}
+#: AMPL's usual keywords. A .sol file is always written, so `wantsol` changes nothing.
+OWN |= {"outlev": Integer(0), "wantsol": Integer(0)}
 
 # Not shlex, which would take the backslashes out of a Windows path.
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'|(=|[^\s=]+)""")
@@ -39,7 +41,9 @@ def run(arguments: Sequence[str]) -> int:
     stub, *stated = arguments
     words = ["".join(match) for match in _WORD.findall(os.environ.get(VARIABLE, ""))]
     settings = dict(_settings(words)) | dict(_settings(_split(stated)))
-    objective, warm, config = (settings.pop(key, None) for key in OWN)
+    objective, warm, config, level, _ = (settings.pop(key, None) for key in OWN)
+    if level is not None:
+        settings.setdefault("verbose", level > 0)
     options = ipm.Options(**{"verbose": True} | (read_config(config) if config else {}) | settings)
 
     as_given = stub.lower().endswith(".nl") and not os.path.exists(stub + ".nl")

@@ -25,7 +25,7 @@ RECORDS = {
 }
 KINDS = "column", "row"
 # Some solvers add the column's value, and Clp a word in place of a row before it.
-_IGNORED = re.compile(r"(_dummy_ ?)?([-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?)?( ?\$.*)?", re.I)
+_IGNORED = re.compile(r"(_dummy_ ?)?([-+]?(\d++\.?\d*+|\.\d+)([ed][-+]?\d+)?)?( ?\$.*)?", re.I)
 
 
 def parse_basis(problem: Program, text: str, notes: list[Note]) -> Basis:

@@ -78,7 +78,8 @@ def config_text(settings: Mapping[str, Any]) -> str:
 def toml_value(value: bool | int | float | str) -> str:
     if isinstance(value, float):
         return repr(value).replace("e-0", "e-")
-    return json.dumps(value, ensure_ascii=False)
+    text = json.dumps(value, ensure_ascii=False)
+    return "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in text)
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -95,6 +96,10 @@ def _parse(text: str) -> dict[str, Any]:
             hint = '; values look like "auto", 0.5, 1e-8, inf or true'
         found = quote(lines[number - 1].strip())
         raise FileError(number, f"not TOML: {cause} in {found}{hint}") from None
+    except RecursionError:
+        raise FileError(None, "a value has too many nested brackets") from None
+    except ValueError:  # Python's limit on the digits of an integer
+        raise FileError(None, "an integer has too many digits") from None
 
 
 def _check_version(version: object) -> None:
@@ -136,7 +141,10 @@ def _line_of(keys: Keys, text: str) -> int:
     """tomllib gives no line numbers, so find the shortest prefix of the file that has the key."""
     lines = text.split("\n")
     complete = 0  # the last line that ended a statement
-    for count in range(1, len(lines) + 1):
+    for count, line in enumerate(lines, 1):
+        if complete == count - 1 and line.lstrip()[:1] in ("", "#"):
+            complete = count
+            continue
         try:
             content = tomllib.loads("\n".join(lines[:count]))
         except tomllib.TOMLDecodeError:

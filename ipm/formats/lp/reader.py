@@ -9,12 +9,12 @@ import scipy.sparse as sp
 
 from ipm.formats.lp.bounds import Bounds
 from ipm.formats.lp.expressions import OBJECTIVE, Expressions
-from ipm.formats.lp.names import ADVICE, MISTAKE
 from ipm.formats.lp.portable import restored
 from ipm.formats.lp.rows import Rows
 from ipm.formats.lp.sections import BINARY, BOUNDS, MAXIMIZE, ROWS, Section, split_sections
+from ipm.formats.lp.slips import check_names
 from ipm.formats.lp.tokens import Indices, Tokens
-from ipm.formats.messages import Note, line_at, quote
+from ipm.formats.messages import FileError, Note, line_at, quote
 from ipm.formats.quadratic_rows import with_cones
 from ipm.formats.row_cones import QuadraticRow
 from ipm.formats.squares import Triplets
@@ -23,11 +23,21 @@ from ipm.problems.conic import ConicProgram
 from linsolve.arrays import Floats
 
 GLPK_CONSTANT = re.compile(rb"\\\* constant term = (\S+) \*\\")
+LP_SOLVE = re.compile(rb"^[ \t]*+(max|min)\w*+:.*;", re.IGNORECASE | re.MULTILINE)
 BARE_CONSTANT = re.compile(r"(?<=[Ls])(?<![<>=]s)n(?!v)")
-QUOTIENT = re.compile(r"(.+)/[0-9.]+")
 
 
 def read_lp(text: bytes, notes: list[Note]) -> Program | ConicProgram:
+    try:
+        return _read(text, notes)
+    except FileError as fault:
+        if not LP_SOLVE.search(text[:10_000]):
+            raise
+        hint = "This looks like lp_solve's format, which `lp_solve -wfmps` converts to MPS"
+        raise FileError(fault.line, f"{fault.cause}. {hint}") from None
+
+
+def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
     tokens = Tokens(text.decode())
     objective, *others = sections = split_sections(tokens, notes)
     expressions, bounds = Expressions(tokens), Bounds(tokens)
@@ -43,6 +53,8 @@ def read_lp(text: bytes, notes: list[Note]) -> Program | ConicProgram:
 
     columns = Columns(tokens, sections, bounds.keywords, notes)
     matrix = _linear_part(expressions, columns, len(rows.starts), notes)
+    unused = columns.named_only_at(np.concatenate(bounds.names))
+    tokens.note(unused, "{} has a bound, but is in neither the objective nor a row", notes)
     lower, upper, integer = bounds.of(columns.words, notes)
     problem: Program = LP(
         matrix[[0]].toarray()[0],
@@ -117,19 +129,15 @@ class Columns:
         self._of_word = np.zeros(len(tokens.words), np.int32)
         self._of_word[self.words] = np.arange(len(self.words))
         self.mentions = np.bincount(self.at(mentions), minlength=len(self.names))
-        self._check_names(notes)
+        check_names(tokens, self.names, self.first.tolist(), notes)
 
     def at(self, token: Indices) -> Indices:
         return self._of_word[self.tokens.word[token]]
 
-    def _check_names(self, notes: list[Note]) -> None:
-        known, quotients = set(self.names), []
-        for token, name in zip(self.first.tolist(), self.names, strict=True):
-            if mistake := MISTAKE.fullmatch(name):
-                raise self.tokens.fault(token, f"{quote(name)} {ADVICE[str(mistake.lastgroup)]}")
-            if "/" in name and (quotient := QUOTIENT.fullmatch(name)) and quotient[1] in known:
-                quotients.append(token)
-        self.tokens.note(quotients, "{} is read as a column's name, not as a division", notes)
+    def named_only_at(self, tokens: Indices) -> list[int]:
+        """The first token of each column that has no others than these."""
+        counts = np.bincount(self.at(tokens), minlength=len(self.names))
+        return self.first[counts == self.mentions].tolist()
 
 
 def _linear_part(
@@ -139,8 +147,8 @@ def _linear_part(
     name, row, coefficient, side = expressions.linear_terms()
     column = columns.at(name)
     columns.tokens.note(
-        name[(side < 0) & (columns.mentions[column] == 1)].tolist(),
-        "{} is read as a column, though it appears only here, on a right-hand side",
+        columns.named_only_at(name[side < 0]),
+        "{} is read as a column, though it appears only on a right-hand side",
         notes,
     )
     places, shape = (row - OBJECTIVE, column), (rows + 1, len(columns.names))

@@ -28,6 +28,8 @@ LINE_END = "\0"  # no decoded text holds one
 #: Characters split into words at a time, which bounds the memory that the words take.
 BATCH = 2**20
 TYPESET = {"≤": "<=", "≥": ">=", "−": "-", "–": "-"}
+#: Invisible marks of line breaking and text direction, which come with pasted text.
+TYPESET |= dict.fromkeys("\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff", "")
 
 DECIMAL = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+"
 NUMBER = re.compile(rf"{DECIMAL}|inf|infinity|∞", re.IGNORECASE | re.ASCII)

@@ -209,6 +209,8 @@ def _rows(
     if rhs is None:
         raise InputError(f"there is {matrix.label}, but no right-hand side {right}")
     value = _oriented(matrix)
+    if "cones" in parts and value.shape == (size, _size(rhs)) != (_size(rhs), size):
+        value = value.T  # SeDuMi takes either
     if value.shape != (_size(rhs), size):
         raise InputError(
             f"{matrix.label} is {' × '.join(map(str, matrix.value.shape))}, but {rhs.label} has "

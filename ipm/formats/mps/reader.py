@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
-from ipm.formats.messages import FileError, Note, quote
+from ipm.formats.messages import FileError, Note, line_at, quote
 from ipm.formats.mps import bounds
 from ipm.formats.mps._scan import Lines, Names, scan_bounds, scan_entries, scan_rows
 from ipm.formats.mps.cones import column_cone, row_terms
@@ -24,25 +24,42 @@ from linsolve.arrays import Mask
 
 SENSE = re.compile(rb"(MIN|MAX)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
 PULP_MAXIMIZE = re.compile(rb"^\*[ \t]*SENSE:[ \t]*MAX", re.IGNORECASE | re.MULTILINE)
+RHS_SET = re.compile(r"rhs\w*", re.IGNORECASE)
+INDENTED_COMMENT = re.compile(rb"^[ \t]++\*.*", re.MULTILINE)
+#: A line in the fixed layout, or a heading, with a mark in card columns 73 to 80.
+CARD = rb" .{2} .{8}  .{8}  .{12}   .{8}  .{12}"
+SEQUENCE_NUMBER = re.compile(rb"^(%b|[A-Z].{21} {39}) {11}.{1,8}$" % CARD, re.MULTILINE)
+CARD_REMARK = re.compile(rb"^(%b) ++\S.*" % CARD, re.MULTILINE)
 NO_BREAK_SPACE = "\xa0".encode()
 
 
 def read_mps(text: bytes, notes: list[Note]) -> Program | ConicProgram:
+    """The repairs are tried only after a failure: in a file that reads, their targets are data."""
     try:
         return _read(text, notes)
     except FileError:
-        if NO_BREAK_SPACE not in text:
+        # No-break spaces stand for blanks in text copied from a web page.
+        repaired = INDENTED_COMMENT.sub(b"", text.replace(NO_BREAK_SPACE, b" "))
+        repaired = SEQUENCE_NUMBER.sub(rb"\1", repaired)
+        remark = CARD_REMARK.search(repaired)
+        line = line_at(repaired, remark.start()) if remark else None
+        repaired = CARD_REMARK.sub(rb"\1", repaired)
+        if repaired == text:
             raise
-    # Retry with no-break spaces as blanks, as in text copied from a web page. If the file reads
-    # without this, they are part of names.
-    return _read(text.replace(NO_BREAK_SPACE, b" "), notes)
+    problem = _read(repaired, notes)
+    if remark:
+        notes.append(Note(line, "text after card column 61 is taken as a remark"))
+    return problem
 
 
 def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
-    sections, nonlinear = split_sections(text)
+    after_end: list[Note] = []
+    sections, nonlinear = split_sections(text, after_end)
     quadratic = [section for section in nonlinear if section.keyword in QUADRATIC]
     maximize = _maximizes(text, sections)
     tables = _scan_in_any_layout(text, [*sections.values(), *nonlinear])
+    if "RHS" not in sections:
+        _note_missing_heading(tables)
     objective = _objective_row(text, sections, tables)
     comments = Comments(text[: sections["ROWS"].start])
     kept = tables.kept_rows(objective, comments.free_rows())
@@ -56,8 +73,17 @@ def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
     rows = _quadratic_rows(nonlinear, tables, objective, kept)
     cones = [column_cone(text, s, tables.columns) for s in nonlinear if s.keyword == "CSECTION"]
     whole = with_cones(problem, rows, tables.notes, cones)
-    notes += sorted(tables.notes)
+    notes += sorted(tables.notes) + after_end
     return whole
+
+
+def _note_missing_heading(tables: Tables) -> None:
+    """Without their heading, right-hand sides read as one more column."""
+    entries = tables.entries
+    if len(entries.owner) and RHS_SET.fullmatch(name := tables.columns[entries.owner[-1]]):
+        line = int(entries.line[(entries.owner == entries.owner[-1]).argmax()])
+        cause = f"{quote(name)} is read as a column; is the heading RHS missing above it?"
+        tables.notes.append(Note(line, cause))
 
 
 def _quadratic_rows(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ipm.formats.messages import FileError, line_at, quote
+from ipm.formats.messages import FileError, Note, line_at, quote
 from ipm.formats.mps._scan import Lines
 
 #: Sections of one value, which stands on the heading's line or the next.
@@ -55,13 +55,15 @@ class Section:
         return values[0]
 
 
-def split_sections(text: bytes) -> tuple[dict[str, Section], list[Section]]:
+def split_sections(text: bytes, notes: list[Note]) -> tuple[dict[str, Section], list[Section]]:
     """The linear sections and the quadratic ones, in the file's order. Any other is refused."""
     sections: dict[str, Section] = {}
     quadratic, ended = [], False
     for section in _sections(text):
         keyword = section.keyword
         ended |= keyword == "ENDATA"
+        if keyword == "ENDATA" and not section.is_empty(text):
+            notes.append(Note(section.line, "the lines after ENDATA are not read"))
         if keyword in UNSUPPORTED:
             if not section.is_empty(text):
                 cause = f"section {keyword}: {UNSUPPORTED[keyword]} are not supported"

@@ -13,10 +13,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from ipm.formats.messages import FileError
 from ipm.formats.squares import Triplets
 
 #: The weight of each node.
 Terms = dict[int, float]
+#: The most terms that one quadratic expression may multiply out to.
+MOST_PRODUCTS = 2e8
 
 
 class Nonlinear(NamedTuple):
@@ -88,6 +91,7 @@ class Graph:
         factors = [self._products.get(term, (term, self.one)) for term in terms]
         both = self.linear([left for left, _ in factors] + [right for _, right in factors])
         left, right = both[: len(terms)], both[len(terms) :]
+        _require_room(np.diff(left.indptr).astype(float) @ np.diff(right.indptr))
         half = left.T @ sp.diags_array(list(terms.values()), shape=(len(terms),) * 2) @ right
         return sp.csr_array(half + half.T)
 
@@ -100,6 +104,7 @@ class Graph:
         rest: Terms = {}
         for term, weight in self._expand(node).items():
             left, right = map(self._expand, self._products.get(term, (term, self.one)))
+            _require_room(len(left) * len(right))
             for (i, first), (j, second) in itertools.product(left.items(), right.items()):
                 if self.one in (i, j):
                     rest[min(i, j)] = rest.get(min(i, j), 0.0) + weight * first * second
@@ -133,3 +138,12 @@ class Graph:
                 weights[term] = weights.get(term, 0.0) + outer * weight
         self._sums[root] = weights
         return weights
+
+
+def _require_room(terms: float) -> None:
+    if terms > MOST_PRODUCTS:
+        raise FileError(
+            None,
+            f"multiplying out the squares and products gives {terms:.1e} terms, and the limit is "
+            f"{MOST_PRODUCTS:.0e}; give each long sum a variable of its own",
+        )

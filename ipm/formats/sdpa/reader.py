@@ -3,23 +3,31 @@
 from __future__ import annotations
 
 import io
+import re
 from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ipm.formats.messages import FileError, Note, quote
+from ipm.formats.messages import FileError, Note, line_at, quote
 from ipm.formats.sdpa.header import COMMENT, PLAIN, Header, fields, number, read_header
 from ipm.formats.sdpa.portable import restored
 from ipm.problems.sdp import SDP, Entries, Integers
 from linsolve.arrays import Floats
 
 FIELDS = "matrix", "block", "row", "column", "value"
+#: SCIP-SDP writes these sections as comments.
+EXTENSION = re.compile(rb"^[ \t]*+(\*[ \t]*+(?:INTEGER|RANK1))[ \t]*+$", re.MULTILINE)
 NO_BREAK_SPACE = "\xa0".encode()
 
 
 def read_sdpa(text: bytes, notes: list[Note]) -> SDP:
     text = text.replace(NO_BREAK_SPACE, b" ")
+    if b"*" in text and (section := EXTENSION.search(text)):
+        cause = (
+            f"{quote(section[1])} makes the problem nonconvex; delete it to solve the relaxation"
+        )
+        raise FileError(line_at(text, section.start(1)), cause)
     header = read_header(text)
     body = _Body(text, header)
     entries = _upper_triangles(_checked(body, header), body, notes)
@@ -58,6 +66,8 @@ class _Body:
             start, stop = (start, middle) if bad else (middle, stop)
         line = self._text.split(b"\n")[start]
         cause = f"an entry must be five numbers ({', '.join(FIELDS)}), not {quote(line.strip())}"
+        if self._text.lstrip().startswith(b"{"):
+            cause += "; this looks like SDPA's dense format, and only the sparse one is read"
         for name, field in zip(FIELDS, fields(line), strict=False):
             if number(field) is None:
                 return FileError(self._first + start, f"the {name} {quote(field)} is not a number")

@@ -65,6 +65,11 @@ def test_options(solves, monkeypatch):
     assert solves == [(expected.replace(relax=True, presolve=False, homogeneous=True), None)]
 
 
+def test_the_usual_keywords_of_ampl(run, solves):
+    assert run("my.model -AMPL wantsol=1 outlev=0").code == 0
+    assert solves == [(ipm.Options(verbose=False), None)]
+
+
 def test_initial_values_are_used_when_asked_for(run, solves):
     run("my.model -AMPL warm_start=1")
     start = solves[0][1]

@@ -12,6 +12,7 @@ import scipy.io
 import ipm
 from ipm.cli import main
 from ipm.cones import Exponential, Nonnegative, Power, SecondOrder, Semidefinite, Zero
+from tests.ipm.formats.models import assert_mutants_are_read_or_refused
 
 HEAD = "# a comment\nVER\n3\n\nOBJSENSE\nMIN\n\n"
 DISC = HEAD + "VAR\n3 1\nQ 3\nCON\n2 1\nL= 2\nOBJACOORD\n1\n0 1\n"
@@ -169,3 +170,8 @@ def test_flags_that_need_an_lp_are_refused(read, tmp_path, capsys, flag):
     read(DISC)
     assert main(["solve", str(tmp_path / "model.cbf"), flag]) != 0
     assert f"conic program, which does not support {flag}" in capsys.readouterr().err
+
+
+def test_mutated_files_are_read_or_refused(read_file):
+    keywords = [b"PSDVAR", b"HCOORD", b"INT", b"QR", b"EXP", b"@0:POW", b"99999999999", b"-1"]
+    assert_mutants_are_read_or_refused(read_file, DISC, "model.cbf", keywords)

@@ -159,3 +159,9 @@ def test_mutated_fields_are_read_or_refused(read_variables):
             assert "a.mat" in str(error) and str(error).isprintable()
             refused += 1
     assert 0 < refused < tries
+
+
+def test_sedumis_matrix_may_be_transposed(read_variables):
+    rows = [[1.0, 2, 3], [4, 5, 6]]
+    stated = {"A": np.transpose(rows), "b": [5, 6], "c": [7, 8, 9], "K": {"l": 3}}
+    assert read_variables(stated).A.toarray().tolist() == rows

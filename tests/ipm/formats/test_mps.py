@@ -37,7 +37,7 @@ def model(head="", rows=" G r", columns=" x obj 1 r 1", tail=""):
         FREE.replace("'", ""),
         FREE.replace(" M2 'MARKER' 'INTEND'\n", ""),
         FREE.replace("NAME bakery\n", ""),
-        FREE.replace("ENDATA", "SOS\nENDATA") + "Remarks may follow.",
+        FREE.replace("ENDATA", "SOS\nENDATA") + "* Comments may follow.",
         FREE.rstrip(),
         FIXED,
         FIXED.replace("CAFE", "CAFÉ"),

@@ -196,3 +196,9 @@ def test_mutated_binary_files_are_read_or_refused(read_file):
         except InputError as error:
             assert "model.nl" in str(error) and str(error).isprintable()
     assert 0 < accepted < 500
+
+
+def test_a_product_with_too_many_terms_is_refused(read_file):
+    text = nl_text(30_000, ["o77 o54 30000 " + " ".join(f"v{j}" for j in range(30_000))])
+    with pytest.raises(InputError, match=r"gives 9\.0e\+08 terms"):
+        read_file(text, "model.nl")
