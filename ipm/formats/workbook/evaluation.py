@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -64,7 +64,7 @@ class Evaluator:
         except Refusal as refusal:
             self._values[source] = refusal
 
-    def _store(self, source: Source, value: Value, precedents: list[Cell] | list[Source]) -> None:
+    def _store(self, source: Source, value: Value, precedents: Sequence[Source]) -> None:
         self._values[source] = value
         if self._varying.isdisjoint(precedents):
             self._varying.remove(source)

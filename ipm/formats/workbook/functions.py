@@ -137,6 +137,10 @@ def _sum_where(summed: Value, *pairs: Value) -> Value:
     )
 
 
+def _sum_if(tested: Value, criterion: Value, summed: Value = None) -> Value:
+    return _sum_where(tested if summed is None else summed, tested, criterion)
+
+
 def _match(wanted: Value, among: Value, kind: Value = 1.0) -> float:
     wanted, kind = constant(single(wanted)), number(single(kind))
     symbol = "=" if kind == 0 else "<=" if kind > 0 else ">="
@@ -166,6 +170,10 @@ def _look_up(wanted: Value, table: Value, column: Value, is_sorted: Value = True
     return _index(table, row, column)
 
 
+def _look_across(wanted: Value, table: Value, *rest: Value) -> Value:
+    return _look_up(wanted, grid(table).T, *rest)
+
+
 def _truths(*arguments: Value) -> list[float]:
     return [number(value) for each in arguments for value in grid(each).flat if value is not None]
 
@@ -181,16 +189,14 @@ FUNCTIONS: dict[str, Function] = {
     "SUMSQ": lambda *each: total(product(term, term) for term in _numbers(*each)),
     "AVERAGE": _average,
     "SUMPRODUCT": _sum_of_products,
-    "SUMIF": lambda tested, criterion, summed=None: _sum_where(
-        tested if summed is None else summed, tested, criterion
-    ),
+    "SUMIF": _sum_if,
     "SUMIFS": _sum_where,
     "MMULT": _matrix_product,
     "TRANSPOSE": lambda table: grid(table).T,
     "INDEX": _index,
     "MATCH": _match,
     "VLOOKUP": _look_up,
-    "HLOOKUP": lambda wanted, table, *rest: _look_up(wanted, grid(table).T, *rest),
+    "HLOOKUP": _look_across,
     "MIN": lambda *each: min(map(number, _numbers(*each)), default=0.0),
     "MAX": lambda *each: max(map(number, _numbers(*each)), default=0.0),
     "AND": lambda *each: all(_truths(*each)),

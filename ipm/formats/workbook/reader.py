@@ -92,7 +92,8 @@ class _Model:
         linear = LP(
             _matrix([objective], count).toarray()[0],
             _matrix(self.rows, count),
-            *np.reshape(self.sides, (-1, 2)).T,
+            [lower for lower, _ in self.sides],
+            [upper for _, upper in self.sides],
             self.lower,
             self.upper,
             offset=objective.get((), 0.0),
