@@ -43,6 +43,10 @@ def _of_number(function: Function) -> Function:
     return lambda a: function(number(a))
 
 
+def _choose(condition: Value, yes: Value, no: Value = False) -> Value:
+    return yes if number(condition) else no
+
+
 #: These take single values, and apply to each element of an array.
 ELEMENTWISE: dict[str, Function] = {
     "+": lambda a, b: total((a, b)),
@@ -51,7 +55,7 @@ ELEMENTWISE: dict[str, Function] = {
     "/": lambda a, b: product(a, 1 / number(b)),
     "^": power,
     "POWER": power,
-    "IF": lambda condition, yes, no=False: yes if number(condition) else no,
+    "IF": _choose,
     "NOT": _of_number(operator.not_),
     "ABS": _of_number(abs),
     "SQRT": _of_number(math.sqrt),
@@ -170,8 +174,12 @@ def _look_up(wanted: Value, table: Value, column: Value, is_sorted: Value = True
     return _index(table, row, column)
 
 
+def _transposed(table: Value) -> Value:
+    return grid(table).T
+
+
 def _look_across(wanted: Value, table: Value, *rest: Value) -> Value:
-    return _look_up(wanted, grid(table).T, *rest)
+    return _look_up(wanted, _transposed(table), *rest)
 
 
 def _truths(*arguments: Value) -> list[float]:
@@ -192,7 +200,7 @@ FUNCTIONS: dict[str, Function] = {
     "SUMIF": _sum_if,
     "SUMIFS": _sum_where,
     "MMULT": _matrix_product,
-    "TRANSPOSE": lambda table: grid(table).T,
+    "TRANSPOSE": _transposed,
     "INDEX": _index,
     "MATCH": _match,
     "VLOOKUP": _look_up,
