@@ -61,7 +61,7 @@ def test_bad_usage_is_one_line(line, message, run):
 
 @pytest.mark.parametrize(("error", "code"), [(KeyboardInterrupt, 130), (MemoryError, 4)])
 def test_stopped_while_reading(error, code, run, monkeypatch):
-    def read(path):
+    def read(path, sheet):
         raise error
 
     monkeypatch.setattr(ipm, "read", read)
