@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from linsolve.analysis import analyse, analyse_permutation
+from linsolve.analysis import analyse_given
 from linsolve.arrays import Floats, Indices, Signs
 from linsolve.backend import FactorError, FactorInfo
 from linsolve.backends.checked import CheckedBackend
@@ -46,11 +46,7 @@ class Supernodal(CheckedBackend):
         # This loads SciPy's BLAS, which is too slow to do on every import.
         from linsolve.supernodal._numeric import Factoriser
 
-        analysis = (
-            analyse(pattern)
-            if permutation is None
-            else analyse_permutation(pattern, permutation, "given")
-        )
+        analysis = analyse_given(pattern, permutation)
         require_memory(10 * analysis.nonzeros, "the factor", "try another formulation or ordering")
         self.factor_nonzeros = analysis.nonzeros
         plan = schedule(supernodes(analysis.parent, analysis.counts), analysis, self.threads)
