@@ -142,8 +142,8 @@ SAFE_SIGMA, BOUNDARY_SHARE = 0.5, 0.995
 
 #: A step goes at most this share of the way to the boundary.
 CONE_MOST_STEP_SHARE = 0.995
-#: With a step below this, half the corrector is tried too.
-CONE_SHORT = 0.5
+#: Scaling the cones adds to the cost of a factorisation, which makes this many correctors pay.
+CONE_CORRECTORS = 2
 #: The products of a cone that is not self-scaled stay above this share of μ, or the step is cut.
 CONE_NEIGHBOURHOOD, CONE_BACKTRACK = 0.05, 0.8
 

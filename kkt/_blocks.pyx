@@ -38,6 +38,9 @@ cdef class Transform:
     cdef int[::1] own_start, own_row
     cdef double[::1] scale
     cdef double[:, ::1] work
+    cdef unsigned char[::1] starts_block
+    # The arguments of the pass at hand.
+    cdef const double* given
     cdef double* out
     #: The product's pattern, and the length of each row of P.
     cdef readonly object lengths, rows, extra_lengths
@@ -50,6 +53,7 @@ cdef class Transform:
             raise ValueError("the block does not fit the matrix")
         self.scale, self.extra_lengths = np.empty(self.size), np.zeros(self.extra)
         self.find_pattern()
+        self.find_blocks()
         self.shares = shares_for(3.0 * len(self.rows))
         self.work = np.zeros((self.shares, extra_row + self.extra + 1))
 
@@ -121,23 +125,62 @@ cdef class Transform:
 
     def multiply(self, vector, result, bint transposed):
         """The scaled G, or its transpose, times a vector. The result must be another array."""
-        cdef const double* v = doubles(vector, self.size)
-        cdef double* out = doubles(result, self.size)
+        self.given, self.out = doubles(vector, self.size), doubles(result, self.size)
+        split(multiply_transposed if transposed else multiply_plain, <void*>self, self.size, shares_for(self.root.shape[0]))
+
+    cdef void multiply_transposed(self, Range part) noexcept nogil:
+        cdef const int* row = &self.root_row[0]
+        cdef const double* root = &self.root[0]
         cdef Py_ssize_t k, p
         cdef double total
-        if not transposed:
-            memset(out, 0, self.size * sizeof(double))
-        for k in range(self.size):
-            total = 0 if transposed else v[k] * self.scale[k]
+        for k in range(part.start, part.end):
+            total = 0
             for p in range(self.root_start[k], self.root_start[k + 1]):
-                if self.root_row[p] >= self.size:
-                    break
-                if transposed:
-                    total += self.root[p] * v[self.root_row[p]]
-                else:
-                    out[self.root_row[p]] += self.root[p] * total
-            if transposed:
-                out[k] = total * self.scale[k]
+                if row[p] < self.size:
+                    total += root[p] * self.given[row[p]]
+            self.out[k] = total * self.scale[k]
+
+    cdef void multiply_plain(self, Range part) noexcept nogil:
+        """A share takes whole blocks of G, so that no two write to one entry."""
+        cdef const int* row = &self.root_row[0]
+        cdef const double* root = &self.root[0]
+        cdef Py_ssize_t k, p, start = self.block_after(part.start), end = self.block_after(part.end)
+        cdef double weight
+        memset(self.out + start, 0, (end - start) * sizeof(double))
+        for k in range(start, end):
+            weight = self.given[k] * self.scale[k]
+            for p in range(self.root_start[k], self.root_start[k + 1]):
+                if row[p] < self.size:
+                    self.out[row[p]] += root[p] * weight
+
+    cdef inline Py_ssize_t block_after(self, Py_ssize_t k) noexcept nogil:
+        while k < self.size and not self.starts_block[k]:
+            k += 1
+        return k
+
+    cdef int find_blocks(self) except -1:
+        """A block starts at k if no entry of G joins a line before k to one from k on."""
+        cdef int k, p, i, spans = 0
+        cdef int[::1] change = np.zeros(self.size + 1, np.int32)
+        for k in range(self.size):
+            for p in range(self.root_start[k], self.root_start[k + 1]):
+                i = self.root_row[p]
+                if i < self.size:
+                    change[min(i, k) + 1] += 1
+                    change[max(i, k) + 1] -= 1
+        self.starts_block = np.empty(self.size, np.uint8)
+        for k in range(self.size):
+            spans += change[k]
+            self.starts_block[k] = not spans
+        return 0
+
+
+cdef void multiply_transposed(void* transform, Range part) noexcept nogil:
+    (<Transform>transform).multiply_transposed(part)
+
+
+cdef void multiply_plain(void* transform, Range part) noexcept nogil:
+    (<Transform>transform).multiply_plain(part)
 
 
 cdef void write_columns(void* transform, Range part) noexcept nogil:

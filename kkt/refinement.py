@@ -10,6 +10,9 @@ from linsolve._kernels import add_multiple
 from linsolve.arrays import Floats, largest, weigh_residual
 
 MAX_STEPS = 20
+#: Each step keeps two vectors. So a system of over so many equations takes only a few steps, unless
+#: its error is still gross.
+LONG, FEW_STEPS, GROSS = 50_000, 6, 100.0
 #: Unless patient, stop after a step that leaves more than this share of the residual.
 STAGNATION = 0.97
 
@@ -43,9 +46,14 @@ def refine(
         add_multiple(solution, step, correction)
         add_multiple(residual, -step, image)
     error = largest(residual) if earlier else error
-    if len(earlier) == MAX_STEPS:  # keep the first, which remove the largest errors
-        del earlier[MAX_STEPS // 2 :]
-    while 1 < error < np.inf and len(earlier) < MAX_STEPS:
+    enough = MAX_STEPS if patient or len(rhs) < LONG else FEW_STEPS
+
+    def most_steps() -> int:
+        return MAX_STEPS if error > GROSS else enough
+
+    if error > 1 and len(earlier) >= most_steps():  # the first remove the largest errors
+        del earlier[most_steps() // 2 :]
+    while 1 < error < np.inf and len(earlier) < most_steps():
         correction, image = solve(residual / weights)
         image *= weights
         for old_correction, old_image in earlier:

@@ -95,3 +95,23 @@ def is_permutation(const int[::1] order):
             return False
         seen[order[k]] = True
     return True
+
+
+def lower_part(const int[::1] indptr, const int[::1] indices, const double[::1] values):
+    """The lower triangle of a matrix with sorted rows, with every diagonal entry stored."""
+    cdef int size = indptr.shape[0] - 1, column, k, count = size
+    for column in range(size):
+        for k in range(indptr[column], indptr[column + 1]):
+            count += indices[k] > column
+    arrays = np.zeros(size + 1, np.int32), np.empty(count, np.int32), np.zeros(count)
+    cdef int[::1] starts = arrays[0], rows = arrays[1]
+    cdef double[::1] kept = arrays[2]
+    for column in range(size):
+        count = starts[column]
+        rows[count] = column
+        for k in range(indptr[column], indptr[column + 1]):
+            if indices[k] >= column:
+                count += indices[k] > column
+                rows[count], kept[count] = indices[k], values[k]
+        starts[column + 1] = count + 1
+    return arrays

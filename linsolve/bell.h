@@ -1,4 +1,5 @@
-// How one thread waits for another: it spins briefly, then sleeps until the bell is rung.
+// How one thread waits for another: it keeps its core for a moment, unless some other thread wants
+// that core, and then sleeps until the bell is rung.
 #pragma once
 #include <atomic>
 #include <chrono>
@@ -15,8 +16,13 @@ static inline void relax() {}
 
 class Bell {
     using Clock = std::chrono::steady_clock;
-    // About the time that it takes to wake a sleeping thread.
-    static Clock::duration spin_time() { return std::chrono::microseconds(50); }
+    // A result that is on its way usually comes within this time.
+    static Clock::duration spin_time() { return std::chrono::microseconds(20); }
+    // This spans the interpreter's work between two jobs. Waking a thread for each costs more
+    // than a short job saves.
+    static Clock::duration linger_time() { return std::chrono::microseconds(1000); }
+    // If a yield takes this long, another thread has run, and so the machine is busy.
+    static Clock::duration busy_time() { return std::chrono::microseconds(100); }
 
     std::mutex mutex;
     std::condition_variable rung;
@@ -35,25 +41,36 @@ class Bell {
     // Wait for a result that is on its way.
     template <class Ready>
     void wait(Ready ready) {
-        if (spin(ready, relax)) return;
+        if (spin(ready) || linger(ready)) return;
         while (!sleep(ready, std::chrono::seconds(1))) {
         }
     }
 
-    // Wait for work that may never come, giving the core to any thread that wants it.
+    // Wait for work that may never come.
     template <class Ready>
     bool idle(Ready ready, Clock::duration patience) {
-        return spin(ready, std::this_thread::yield) || sleep(ready, patience);
+        return linger(ready) || sleep(ready, patience);
     }
 
    private:
-    template <class Ready, class Pause>
-    static bool spin(Ready ready, Pause pause) {
+    template <class Ready>
+    static bool spin(Ready ready) {
         if (ready()) return true;
-        for (auto end = Clock::now() + spin_time(); Clock::now() < end; pause()) {
+        for (auto end = Clock::now() + spin_time(); Clock::now() < end; relax()) {
             if (ready()) return true;
         }
         return false;
+    }
+
+    template <class Ready>
+    static bool linger(Ready ready) {
+        for (auto began = Clock::now(), last = began; !ready();) {
+            std::this_thread::yield();
+            auto now = Clock::now();
+            if (now - last > busy_time() || now - began > linger_time()) return false;
+            last = now;
+        }
+        return true;
     }
 
     template <class Ready>

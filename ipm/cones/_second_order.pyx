@@ -10,7 +10,10 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, M_SQRT2, sqrt
 
-from linsolve._kernels cimport doubles
+from linsolve._kernels cimport Range, doubles, shares_for, split
+
+# The work for each entry of a cone, in entries of a plain pass.
+cdef double ENTRY_WORK = 8
 
 
 cdef inline double tail_dot(const double* u, const double* v, Py_ssize_t n) noexcept nogil:
@@ -55,30 +58,49 @@ cdef inline double pull(double product, double low, double high) noexcept nogil:
 @cython.final
 cdef class SecondOrderCones:
     cdef const int[::1] start
-    cdef Py_ssize_t count, size, dense_size, root_size
+    cdef Py_ssize_t count, size, dense_size
     cdef double[::1] w, scaled, eta, scaled_determinant, work
+    cdef Py_ssize_t[::1] root_start
+    # The arguments of the pass at hand.
+    cdef const double* primal
+    cdef const double* dual
+    cdef double* out
+    cdef double* root
+    cdef double low, high
+    cdef bint pulls
 
     def __init__(self, starts, dense_size):
         cdef Py_ssize_t cone, n
         self.start, self.count, self.size, self.dense_size = starts, len(starts) - 1, starts[len(starts) - 1], dense_size
         self.w, self.scaled, self.work = np.empty(self.size), np.empty(self.size), np.empty(self.size)
         self.eta, self.scaled_determinant = np.empty(self.count), np.empty(self.count)
+        self.root_start = np.zeros(self.count + 1, np.intp)
         for cone in range(self.count):
             n = self.start[cone + 1] - self.start[cone]
-            self.root_size += n * n if n <= self.dense_size else 3 * n - 2
+            self.root_start[cone + 1] = self.root_start[cone] + (n * n if n <= self.dense_size else 3 * n - 2)
+
+    cdef object run(self, void (*kernel)(void*, Range) noexcept nogil, primal, dual, Py_ssize_t size):
+        result = np.empty(size)
+        self.primal, self.dual, self.out = doubles(primal, self.size), doubles(dual, self.size), doubles(result, size)
+        split(kernel, <void*>self, self.count, shares_for(ENTRY_WORK * self.size), &self.start[0])
+        return result
 
     def linearise(self, primal, dual, root):
         """Write the root of Θ⁻¹, and return s⁻¹."""
-        inverse = np.empty(self.size)
-        cdef const double* s = doubles(primal, self.size)
-        cdef const double* z = doubles(dual, self.size)
-        cdef double* shadow = doubles(inverse, self.size)
-        cdef double* G = doubles(root, self.root_size)
-        cdef double* w = &self.w[0]
-        cdef double* lam = &self.scaled[0]
+        self.root = doubles(root, self.root_start[self.count])
+        return self.run(linearise_part, primal, dual, self.size)
+
+    cdef void linearise_part(self, Range part) noexcept nogil:
+        cdef Py_ssize_t first = self.start[part.start]
+        cdef const double* s = self.primal + first
+        cdef const double* z = self.dual + first
+        cdef double* shadow = self.out + first
+        cdef double* G = self.root + self.root_start[part.start]
+        cdef double* w = &self.w[first]
+        cdef double* lam = &self.scaled[first]
         cdef Py_ssize_t cone, n, i, k
         cdef double s_norm, z_norm, s0, z0, gamma, mean, eta, weight, from_s, from_z
-        for cone in range(self.count):
+        for cone in range(part.start, part.end):
             n = self.start[cone + 1] - self.start[cone]
             s_norm, z_norm = sqrt(determinant(s, n)), sqrt(determinant(z, n))
             self.scaled_determinant[cone], self.eta[cone] = s_norm * z_norm, sqrt(s_norm / z_norm)
@@ -108,38 +130,39 @@ cdef class SecondOrderCones:
                     G[n + 2 * k - 2], G[n + 2 * k - 1] = eta, M_SQRT2 * w[k]
                 G += 3 * n - 2
             s, z, w, lam, shadow = s + n, z + n, w + n, lam + n, shadow + n
-        return inverse
 
     def correction(self, ds, dz):
-        return self.target(ds, dz, False, 0, 0)
+        self.pulls = False
+        return self.run(target_part, ds, dz, self.size)
 
     def outliers(self, ds, dz, double low, double high):
-        return self.target(ds, dz, True, low, high)
+        self.pulls, self.low, self.high = True, low, high
+        return self.run(target_part, ds, dz, self.size)
 
-    cdef object target(self, primal, dual, bint outliers, double low, double high):
-        result = np.empty(self.size)
-        cdef const double* ds = doubles(primal, self.size)
-        cdef const double* dz = doubles(dual, self.size)
-        cdef double* c = doubles(result, self.size)
-        cdef double* other = &self.work[0]
-        cdef const double* w = &self.w[0]
-        cdef const double* lam = &self.scaled[0]
+    cdef void target_part(self, Range part) noexcept nogil:
+        cdef Py_ssize_t first = self.start[part.start]
+        cdef const double* ds = self.primal + first
+        cdef const double* dz = self.dual + first
+        cdef double* c = self.out + first
+        cdef double* other = &self.work[first]
+        cdef const double* w = &self.w[first]
+        cdef const double* lam = &self.scaled[first]
         cdef Py_ssize_t cone, n, k
         cdef double head, tail, upper, lower
-        for cone in range(self.count):
+        for cone in range(part.start, part.end):
             n = self.start[cone + 1] - self.start[cone]
             scale(w, 1 / self.eta[cone], -1, ds, c, n)
             scale(w, self.eta[cone], 1, dz, other, n)
-            if outliers:
+            if self.pulls:
                 for k in range(n):
                     c[k], other[k] = c[k] + lam[k], other[k] + lam[k]
             head = c[0] * other[0] + tail_dot(c, other, n)
             for k in range(1, n):
                 c[k] = c[0] * other[k] + other[0] * c[k]
             c[0] = head
-            if outliers:
+            if self.pulls:
                 tail = sqrt(tail_dot(c, c, n))
-                upper, lower = pull(head + tail, low, high), pull(head - tail, low, high)
+                upper, lower = pull(head + tail, self.low, self.high), pull(head - tail, self.low, self.high)
                 c[0], tail = (upper + lower) / 2, (upper - lower) / (2 * tail) if tail else 0
                 for k in range(1, n):
                     c[k] *= tail
@@ -148,7 +171,6 @@ cdef class SecondOrderCones:
                 c[k] = (c[k] - c[0] * lam[k]) / lam[0]
             scale(w, 1 / self.eta[cone], -1, c, c, n)
             ds, dz, c, w, lam = ds + n, dz + n, c + n, w + n, lam + n
-        return result
 
     def reach(self, point, direction, double limit):
         cdef const double* v = doubles(point, self.size)
@@ -176,19 +198,20 @@ cdef class SecondOrderCones:
         return limit
 
     def products(self, primal, dual):
-        result = np.empty(2 * self.count)
-        cdef const double* s = doubles(primal, self.size)
-        cdef const double* z = doubles(dual, self.size)
-        cdef double* out = doubles(result, 2 * self.count)
+        return self.run(products_part, primal, dual, 2 * self.count)
+
+    cdef void products_part(self, Range part) noexcept nogil:
+        cdef const double* s = self.primal + self.start[part.start]
+        cdef const double* z = self.dual + self.start[part.start]
+        cdef double* out = self.out
         cdef Py_ssize_t cone, n
         cdef double mean, both
-        for cone in range(self.count):
+        for cone in range(part.start, part.end):
             n = self.start[cone + 1] - self.start[cone]
             mean, both = s[0] * z[0] + tail_dot(s, z, n), max(determinant(s, n), 0) * max(determinant(z, n), 0)
             out[2 * cone] = mean + sqrt(max(mean * mean - both, 0))
             out[2 * cone + 1] = both / out[2 * cone] if both else 0
             s, z = s + n, z + n
-        return result
 
     def distance(self, point):
         result = np.empty(self.count)
@@ -202,3 +225,15 @@ cdef class SecondOrderCones:
                 out[cone] = 0
             v += n
         return result
+
+
+cdef void linearise_part(void* cones, Range part) noexcept nogil:
+    (<SecondOrderCones>cones).linearise_part(part)
+
+
+cdef void target_part(void* cones, Range part) noexcept nogil:
+    (<SecondOrderCones>cones).target_part(part)
+
+
+cdef void products_part(void* cones, Range part) noexcept nogil:
+    (<SecondOrderCones>cones).products_part(part)

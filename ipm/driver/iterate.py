@@ -49,9 +49,10 @@ def follow(
         start = model.centred_start() if follows_path(method) else model.start()
     slowness = pace(method, start.shape.pairs)
     progress = Progress(limits.negligible, slowness * model.patience, attempt.short_step)
-    unchecked, least_error = None, inf
+    unchecked, least_error, path = None, inf, iterates(model, method, model.iterate(start))
+    del start  # here and below, so that a step does not hold vectors that it has no use for
     try:
-        for iterate, measures, move in iterates(model, method, model.iterate(start)):
+        for iterate, measures, move in path:
             if not isfinite(sum(measures)):
                 break
             interrupted = monitor.record(measures, model.cone.centrality(iterate), move)
@@ -72,6 +73,7 @@ def follow(
             monitor.check_time()
             if failure := progress.failure(measures, move):
                 return failure
+            del move
         return Failure.OVERFLOWED
     finally:
         if unchecked is not None:  # every ending, Ctrl-C too, returns the best iterate

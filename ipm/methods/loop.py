@@ -16,6 +16,7 @@ def iterates(
     move, linearisation = None, getattr(method, "linearisation", None)
     while True:
         yield point, model.measure(point), move
+        del move  # its direction is as large as an iterate
         if linearisation:
             point = linearisation(model, point)
             model.measure(point)

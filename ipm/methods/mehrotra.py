@@ -26,20 +26,20 @@ class Mehrotra:
     def step(self, model: Model, point: Point) -> Move:
         cone = model.cone
         mu = cone.mu(point)
-        affine = model.direction(point, cone.centring(point, 0.0), reduction=1.0)
-        steps = cone.longest_steps(point, affine)
-        sigma = min(cone.mu_after(point, affine, steps) / mu, 1.0) ** 3 if mu else 0.0
+        direction = model.direction(point, cone.centring(point, 0.0), reduction=1.0)  # predictor
+        steps = cone.longest_steps(point, direction)
+        sigma = min(cone.mu_after(point, direction, steps) / mu, 1.0) ** 3 if mu else 0.0
 
-        corrector = model.direction(point, cone.second_order(affine, sigma * mu), reduction=0.0)
+        corrector = model.direction(point, cone.second_order(direction, sigma * mu), reduction=0.0)
         if not self.correctors or not cone.takes_correctors:
-            direction = affine.moved(corrector, Steps(1.0, 1.0))
+            direction = direction.moved(corrector, Steps(1.0, 1.0))
             return Move(direction, cone.interior_steps(point, direction))
-        weights, steps = cone.best_weights(point, affine, corrector, prod(steps))
-        direction = affine.moved(corrector, weights)
+        weights, steps = cone.best_weights(point, direction, corrector, prod(steps))
+        direction = direction.moved(corrector, weights)
 
         kept = 0
         while kept < self.correctors and min(steps) < LONG_ENOUGH:
-            aim = Steps(*(min(AIM_FACTOR * step + AIM_SUM, 1.0) for step in steps))
+            aim = Steps(aimed(steps.primal), aimed(steps.dual))
             pull = cone.outliers(point, direction, aim, LOW * sigma * mu, HIGH * sigma * mu)
             corrector = model.direction(point, pull, reduction=0.0)
             weights, longer = cone.best_weights(point, direction, corrector, prod(steps))
@@ -51,3 +51,7 @@ class Mehrotra:
                 break
             direction, steps, kept = direction.moved(corrector, weights), longer, kept + 1
         return Move(direction, cone.interior_steps(point, direction), kept)
+
+
+def aimed(step: float) -> float:
+    return min(AIM_FACTOR * step + AIM_SUM, 1.0)

@@ -8,7 +8,7 @@ from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
 from ipm.models._point cimport Point
-from linsolve._kernels cimport MOST_SHARES, Range, doubles, shares_for, split
+from linsolve._kernels cimport MOST_SHARES, Range, dot, doubles, shares_for, split
 
 cdef object empty = np.empty
 
@@ -223,11 +223,11 @@ cdef class Conditions:
                 out[self.column[k]] -= sign * (self.target[k] - share * z[k] * rb[k] if share else self.target[k]) / s[k]
 
     def direction(self, Point point, double share, target, solution):
-        """(dx, ds, dy, dz) from the system's solution (dx, dy), but for the cones' pairs."""
+        """(dx, ds, dy, dz) from the system's solution (dx, dy). A cone's dz is from the dual equations."""
         self.take(point)
         self.share, self.target, self.vector = share, doubles(target, point.pairs), doubles(solution, self.n + self.m)
         self.result = direction = point.blank()
-        split(write_direction, <void*>self, self.n, shares_for(self.n + self.pairs))
+        split(write_direction, <void*>self, self.n, shares_for(self.n + self.pairs + 3.0 * self.cones))
         self.result = None
         return direction
 
@@ -240,7 +240,7 @@ cdef class Conditions:
         cdef double* dz = self.result.duals
         cdef double sign, change, share = self.share
         cdef Range bounds, rows = self.rows_of(part)
-        cdef Py_ssize_t k
+        cdef Py_ssize_t j, k, p
         memcpy(self.result.first + part.start, dx + part.start, (part.end - part.start) * sizeof(double))
         memcpy(self.result.multipliers + rows.start, dx + self.n + rows.start, (rows.end - rows.start) * sizeof(double))
         for upper in range(2):
@@ -248,6 +248,9 @@ cdef class Conditions:
             for k in range(bounds.start, bounds.end):
                 change = sign * dx[self.column[k]] + share * rb[k] if share else sign * dx[self.column[k]]
                 ds[k], dz[k] = change, (self.target[k] - z[k] * change) / s[k]
+        for j in range(max(part.start, self.first_cone), min(part.end, self.first_cone + self.cones)):
+            k, p = self.pairs + j - self.first_cone, self.start[j]
+            ds[k], dz[k] = dx[j], share * self.residual[j] - dot(&self.value[p], &self.row[p], self.start[j + 1] - p, dx + self.n)
 
     def inverse_errors(self, Point point, double dual, double primal, double gap):
         """For each equation, max(1 / (its kind's error × size), |multiplier| / gap)."""

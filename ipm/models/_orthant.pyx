@@ -206,10 +206,19 @@ cdef void write_pull(void* context, Range part) noexcept nogil:
 
 def spread(Point point not None, double mu):
     """‖sz/μ - 1‖₂ and Σ log(sz/μ)."""
+    return spread_over(point.slacks, point.duals, point.pairs, mu)
+
+
+def spread_of(products, double mu):
+    """The same, for given products."""
+    return spread_over(doubles(products, len(products)), NULL, len(products), mu)
+
+
+cdef tuple spread_over(const double* s, const double* z, Py_ssize_t size, double mu):
     cdef Pass job
     cdef double squares = 0, logs = 0
-    job.low = 1 / mu
-    run(add_spread, &job, point, point)
+    job.s, job.z, job.low, job.shares = s, z, 1 / mu, shares_for(size)
+    split(add_spread, &job, size, job.shares)
     for share in range(job.shares):
         squares, logs = squares + job.found[share].primal[0], logs + job.found[share].dual[0]
     return sqrt(squares), logs
@@ -220,7 +229,7 @@ cdef void add_spread(void* context, Range part) noexcept nogil:
     cdef double ratio, squares = 0, logs = 0, running = 1
     cdef Py_ssize_t k
     for k in range(part.start, part.end):
-        ratio = job.s[k] * job.z[k] * job.low
+        ratio = (job.s[k] * job.z[k] if job.z else job.s[k]) * job.low
         squares += (ratio - 1) * (ratio - 1)
         running *= ratio
         if not 1e-100 < running < 1e100:  # one logarithm for many factors

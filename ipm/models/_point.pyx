@@ -93,3 +93,51 @@ cdef class Point:
         if other is None or self.n != other.n or self.m != other.m or self.pairs != other.pairs:
             raise ValueError(f"expected a point of shape {self.shape}")
         return 0
+
+
+cdef struct Shifted:
+    # out = scale × (first + weight × second), where the entries from `cut` on lie one place further
+    # along in the vector that has the extra pair.
+    const double* first
+    const double* second
+    double* out
+    double scale, weight
+    Py_ssize_t cut
+    bint adds_pair
+
+
+cdef void write_shifted(void* context, Range part) noexcept nogil:
+    cdef Shifted job = (<Shifted*>context)[0]
+    cdef Py_ssize_t k
+    for k in range(part.start, min(part.end, job.cut)):
+        job.out[k] = job.scale * (job.first[k] + job.weight * job.second[k])
+    if job.adds_pair:
+        job.out += 1
+    else:
+        job.first, job.second = job.first + 1, job.second + 1
+    for k in range(max(part.start, job.cut), part.end):
+        job.out[k] = job.scale * (job.first[k] + job.weight * job.second[k])
+
+
+cdef int shift(Point short, Point long, Shifted job) except -1:
+    cdef Py_ssize_t size = short.n + short.m + 2 * short.pairs
+    if long.n != short.n or long.m != short.m or long.pairs != short.pairs + 1:
+        raise ValueError(f"a point of shape {long.shape} does not have one pair more than {short.shape}")
+    job.cut = short.n + short.pairs
+    return split(write_shifted, &job, size, shares_for(size / 2))
+
+
+def with_pair(shape, double scale, Point point not None, double weight, Point other, double s, double z):
+    """scale × (point + weight × other), with one more pair that is scale × (s, z)."""
+    cdef Point result = Point(shape)
+    point.match(other)
+    shift(point, result, Shifted(point.first, other.first, result.first, scale, weight, 0, True))
+    result.slacks[point.pairs], result.duals[point.pairs] = scale * s, scale * z
+    return result
+
+
+def without_pair(shape, double scale, Point point not None):
+    """scale × point, less its last pair."""
+    cdef Point result = Point(shape)
+    shift(result, point, Shifted(point.first, point.first, result.first, scale, 0, 0, False))
+    return result

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ipm._sparse import transposed_product
-from ipm.compressed import trusted
-from ipm.constants import RESIDUAL_SHARE
+from ipm.constants import CONE_CORRECTORS, RESIDUAL_SHARE
 from ipm.models.linear import LinearModel
 from ipm.models.point import Point
 from ipm.models.product import Product
@@ -24,12 +22,11 @@ class ConicModel(LinearModel):
 
     def __init__(self, form: StandardForm, system: NewtonSystem[Diagonals]) -> None:
         super().__init__(form, BlockSystem(form.transformed, system))
+        self.correctors = max(self.correctors, CONE_CORRECTORS)
         self._linear, self._columns, A = self.shape.pairs, form.cone_columns, form.A
         self.cone = Product(self._linear, form.blocks, coupled=form.Q is not None)
         count, self.degree = self._columns.stop - self._columns.start, self.cone.degree
         self.shape = self.shape._replace(pairs=self._linear + count)
-        starts = A.indptr[self._columns.start : self._columns.stop + 1]
-        self._A = trusted(A.data, A.indices, starts, (A.shape[0], count))
         shift = self._columns.start - self._linear
         #: Each block's pairs and columns, by the space that its target is in.
         self._roots, self._operators = [], []
@@ -72,8 +69,4 @@ class ConicModel(LinearModel):
         solution = self.system.solve(rhs, self._weights)
         for pairs, columns, _ in self._operators:
             solution[columns] += target[pairs]
-        step = conditions.direction(point, reduction, target, solution)
-        step.s[self._linear :] = solution[self._columns]
-        priced, _ = transposed_product(self._A, solution[n:])
-        np.subtract(reduction * self.residual[self._columns], priced, out=step.z[self._linear :])
-        return step
+        return conditions.direction(point, reduction, target, solution)

@@ -8,12 +8,10 @@ no large terms cancel near the solution.
 
 from __future__ import annotations
 
-import numpy as np
-
+from ipm.models._point import with_pair, without_pair
 from ipm.models.linear import LinearModel
 from ipm.models.model import Measures, Model
-from ipm.models.point import Point
-from linsolve._kernels import add_multiple
+from ipm.models.point import Point, Steps
 from linsolve.arrays import Floats
 
 
@@ -32,11 +30,10 @@ class HomogeneousModel(Model):
         return self.plain.centred_start()
 
     def iterate(self, point: Point) -> Point:
-        return self._embedded(point, 1.0, self.plain.cone.mu(point) or 1.0)
+        return with_pair(self.shape, 1.0, point, 0.0, point, 1.0, self.plain.cone.mu(point) or 1.0)
 
     def solution(self, point: Point) -> Point:
-        values = np.concatenate((point.x, point.s[:-1], point.y, point.z[:-1]))
-        return Point(self.plain.shape, values / point.s[-1])
+        return without_pair(self.plain.shape, 1 / point.s[-1], point)
 
     def measure(self, point: Point) -> Measures:
         self._point = self.solution(point)
@@ -47,23 +44,16 @@ class HomogeneousModel(Model):
         plain, p, self._tau, self._kappa = self.plain, self._point, point.s[-1], point.z[-1]
         plain.factor(p)
         along_tau = plain.direction(p, 2 * plain.cone.centring(p, 0.0), 1.0)
-        self._per_theta = Point(plain.shape, p.values + along_tau.values)
+        self._per_theta = p.moved(along_tau, Steps(1.0, 1.0))
         self._gap, self._gap_change = plain.gap(p)
         self._slope = self._gap + self._gap_change(along_tau) - self._kappa / self._tau
 
     def direction(self, point: Point, target: Floats, reduction: float) -> Point:
         tau, kappa = self._tau, self._kappa
         target = target * (1 / tau**2)
-        last = float(target[-1])
+        last = target[-1]
         step = self.plain.direction(self._point, target[:-1], reduction)
-        change = reduction * (kappa / tau + self._gap) + last
-        change += self._gap_change(step)
+        change = reduction * (kappa / tau + self._gap) + last + self._gap_change(step)
         theta = -change / self._slope
-        add_multiple(step.values, theta, self._per_theta.values)
-        result = self._embedded(step, theta, last - theta * kappa / tau)
-        np.multiply(result.values, tau, out=result.values)
-        return result
-
-    def _embedded(self, point: Point, tau: float, kappa: float) -> Point:
-        values, cut = point.values, self.shape.x + self.plain.shape.pairs
-        return Point(self.shape, np.concatenate((values[:cut], (tau,), values[cut:], (kappa,))))
+        kappa_change = last - theta * kappa / tau
+        return with_pair(self.shape, tau, step, theta, self._per_theta, theta, kappa_change)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from math import log
 
 import numpy as np
 
@@ -44,17 +45,15 @@ class Product(Cone):
         return max(_orthant.product_sum(point, direction, *steps), 0.0) / self.degree
 
     def ratios(self, point: Point) -> Floats:
-        s, z = point.s, point.z
-        products = [s[start:stop] * z[start:stop] for start, stop in self._windows]
-        return np.concatenate(products + self._products(point)) / self.mu(point)
+        return self._all_products(point) / self.mu(point)
 
     def centrality(self, point: Point) -> Centrality:
-        ratios, mu, n = self.ratios(point), self.mu(point), self.degree
-        potential = n * (
-            POTENTIAL_WEIGHT * np.log(n * mu) - np.log(mu) - np.log(ratios).sum() / len(ratios)
-        )
-        ratios -= 1
-        return Centrality(float(np.sqrt(ratios @ ratios)), float(potential))
+        products, mu, n = self._all_products(point), self.mu(point), self.degree
+        if not mu > 0:
+            return Centrality(0.0, np.inf)
+        distance, logs = _orthant.spread_of(products, mu)
+        potential = n * (POTENTIAL_WEIGHT * log(n * mu) - log(mu) - logs / len(products))
+        return Centrality(distance, potential)
 
     def centring(self, point: Point, mu: float) -> Floats:
         target, scale = _orthant.shortfall(point, mu), self._tau(point) ** 2
@@ -85,17 +84,9 @@ class Product(Cone):
     def best_weights(
         self, point: Point, direction: Point, corrector: Point, least: float
     ) -> tuple[Steps, Steps]:
-        """A step costs a pass over the cones, so only two weights are tried."""
-        weights, steps = (
-            Steps(1.0, 1.0),
-            self.longest_steps(point, direction.moved(corrector, Steps(1.0, 1.0))),
-        )
-        if min(steps) < constants.CONE_SHORT:
-            half = Steps(*[(1 + least) / 2] * 2)
-            other = self.longest_steps(point, direction.moved(corrector, half))
-            if min(other) > min(steps):
-                return half, other
-        return weights, steps
+        """A search would cost a pass over the cones for each weight, and saves no iterations."""
+        whole = Steps(1.0, 1.0)
+        return whole, self.longest_steps(point, direction.moved(corrector, whole))
 
     def boundary(self, point: Point, direction: Point) -> float:
         return min(self._reach(point, direction, constants.FAR_BOUND))
@@ -120,6 +111,11 @@ class Product(Cone):
         self._last = point.values, self._products(point)
         pairs = zip(self.parts, self._last[1], strict=True)
         return all(own.min() > (0 if block.symmetric else least) for (block, _), own in pairs)
+
+    def _all_products(self, point: Point) -> Floats:
+        s, z = point.s, point.z
+        linear = [s[start:stop] * z[start:stop] for start, stop in self._windows]
+        return np.concatenate(linear + self._products(point))
 
     def _products(self, point: Point) -> list[Floats]:
         """The next iterate is the last point that was tried, so its products are kept."""

@@ -10,7 +10,7 @@ that column. Only the row operations are kept, since they give a vanished row as
 import numpy as np
 
 cimport cython
-from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Malloc
+from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Malloc, PyMem_Realloc
 from libc.limits cimport INT_MAX
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
@@ -255,7 +255,15 @@ cdef class Elimination:
             self.columns[column.after].before = column.before
 
     def run(self, int64_t work_limit, check_time):
-        """Eliminate until no entry, work or room is left."""
+        """Eliminate until no entry, work or room is left. Then keep the operations alone."""
+        if self.entries != NULL:
+            self.eliminate_all(work_limit, check_time)
+        PyMem_Free(self.entries)
+        PyMem_Free(self.columns)
+        self.entries, self.columns = NULL, NULL
+        self.operations = <Operation *>allocated(PyMem_Realloc(self.operations, self.operation_count * sizeof(Operation)))
+
+    cdef eliminate_all(self, int64_t work_limit, check_time):
         cdef int64_t next_check = 0
         cdef int j, pivot, targets
         while self.work <= work_limit:
