@@ -1,4 +1,9 @@
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
 from linsolve.arrays import Floats
+
+_T = TypeVar("_T")
 
 class sharing:
     def __init__(self, threads: int) -> None: ...
@@ -6,3 +11,4 @@ class sharing:
     def __exit__(self, *_: object) -> None: ...
 
 def add_multiple(out: Floats, weight: float, vector: Floats) -> None: ...
+def side_by_side(calls: Sequence[Callable[[], _T]]) -> list[_T]: ...

@@ -29,6 +29,11 @@ cdef class sharing:
         allowed.threads = self.before
 
 
+def side_by_side(calls):
+    """`Team.side_by_side`, on the threads that the caller may use."""
+    return team(getattr(allowed, "threads", 1)).side_by_side(calls)
+
+
 cdef int shares_for(double work) except -1:
     if work < 2 * SHARE_WORK:
         return 1

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ipm.cones.cholesky import Cholesky
-from ipm.cones.stack import Stack
+from ipm.cones.stack import Stack, times
 from linsolve.arrays import Floats
 
 
@@ -49,7 +49,7 @@ class HKM(Direction):
         return self.second_order(self.sides[0], dS)
 
     def second_order(self, dX: Floats, dS: Floats) -> Floats:
-        return symmetric_part(dX @ self._stack.dual_times(dS, self.sides[1]))
+        return symmetric_part(times(dX, self._stack.dual_times(dS, self.sides[1])))
 
 
 class NT(Direction):
@@ -67,7 +67,7 @@ class NT(Direction):
         self._stack, self.sides = stack, (W, W)
 
     def apply(self, dS: Floats) -> Floats:
-        return symmetric_part(self.sides[0] @ self._stack.dual_times(dS, self.sides[1]))
+        return symmetric_part(times(self.sides[0], self._stack.dual_times(dS, self.sides[1])))
 
     def second_order(self, dX: Floats, dS: Floats) -> Floats:
         scaled = symmetric_part((self._inverse @ dX) @ (dS @ self.G)) / self._means

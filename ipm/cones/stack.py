@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ipm.constants import BATCHED_ORDER
+from ipm.cones._dense import multiply
+from ipm.constants import BATCHED_ORDER, LANCZOS_ORDER
+from linsolve._kernels import side_by_side
 from linsolve.arrays import Floats
 
 Integers = NDArray[np.signedinteger[Any]]
+T = TypeVar("T")
 
 
 class Stack(NamedTuple):
@@ -32,10 +35,19 @@ class Stack(NamedTuple):
     def dual_times(self, dual: Floats, dense: Floats) -> Floats:
         """The product of S or one of its directions with a dense matrix."""
         if self.sparse is None:
-            return dual @ dense
+            return times(dual, dense)
         places, matrix = self.sparse
         matrix.data = dual.ravel()[places]
         return (matrix @ dense[0])[None]
+
+    def both(self, primal: Callable[[], T], dual: Callable[[], T]) -> list[T]:
+        """The results for X and S, which are found side by side for a large block."""
+        return side_by_side([primal, dual]) if self.order > LANCZOS_ORDER else [primal(), dual()]
+
+
+def times(left: Floats, right: Floats) -> Floats:
+    """The products of two stacks, block by block."""
+    return left @ right if left.shape[-1] <= BATCHED_ORDER else multiply(left[0], right[0])[None]
 
 
 def runs(orders: Integers) -> list[range]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from math import log, sqrt
 
 import numpy as np
@@ -26,9 +27,10 @@ class SemidefiniteCone(Cone):
         """Those of X and S for each stack. Raises LinAlgError outside the cone."""
         if self._factored is None or self._factored[0] is not point:
             pairs = [
-                (Cholesky(each.of(point.s)), Cholesky(each.of(point.z))) for each in self.stacks
+                each.both(*(partial(Cholesky, each.of(v)) for v in (point.s, point.z)))
+                for each in self.stacks
             ]
-            self._factored = point, pairs
+            self._factored = point, [(X, S) for X, S in pairs]
         return self._factored[1]
 
     def linearise(self, point: Point) -> None:
@@ -95,6 +97,9 @@ class SemidefiniteCone(Cone):
     def _reach(self, point: Point, direction: Point) -> Steps:
         primal = dual = np.inf
         for stack, (X, S) in zip(self.stacks, self.factors(point), strict=True):
-            primal = min(primal, X.longest_step(stack.of(direction.s)))
-            dual = min(dual, S.longest_step(stack.of(direction.z)))
+            own = stack.both(
+                partial(X.longest_step, stack.of(direction.s)),
+                partial(S.longest_step, stack.of(direction.z)),
+            )
+            primal, dual = min(primal, own[0]), min(dual, own[1])
         return Steps(primal, dual)
