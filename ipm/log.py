@@ -40,7 +40,9 @@ class IterationLog:
             tell(repr(self._problem).strip("<>"))
             self._tell_ranges()
         else:
-            tell(f"\nRestarting, as {previous_failure}." if previous_failure else "")
+            tell("")
+            if previous_failure:
+                tell(f"Restarting, as {previous_failure}.")
         tell(f"Attempt: {attempt}")
         tell(
             f"Formulation {choice.formulation}, backend {choice.backend}, "

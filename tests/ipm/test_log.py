@@ -1,6 +1,8 @@
 import pytest
 
 import ipm
+import kkt
+from ipm.log import IterationLog
 
 
 @pytest.mark.parametrize("presolve", [True, False])
@@ -25,3 +27,9 @@ def test_the_ranges_are_shown_without_any_iteration(capsys):
 def test_narrow_data_show_none(capsys):
     ipm.solve(ipm.LP([1, 2], [[1, 100]], 1), verbose=True)
     assert "orders of magnitude" not in capsys.readouterr().err
+
+
+def test_a_restart_is_announced_on_a_line_of_its_own(capsys):
+    log, choice = IterationLog(None), kkt.Choice("normal", "dense", "natural", "It is small.")
+    log.begin("cold start", "the iterates stalled", choice)
+    assert capsys.readouterr().err.startswith("\nRestarting, as the iterates stalled.\n")
