@@ -75,6 +75,14 @@ def test_refinement_removes_a_few_wrong_pivots():
     assert solution == pytest.approx(1 / matrix)
 
 
+@pytest.mark.parametrize(("weight", "few"), [(20.0, True), (1e12, False)])
+def test_a_long_system_keeps_few_corrections_unless_its_error_is_gross(weight, few):
+    ratios = np.geomspace(1e-3, 1, 60_000)
+    ones = np.ones(len(ratios))
+    _, _, steps = refine(lambda r: (r.copy(), ratios * r), ones, weight * ones)
+    assert steps == (6 if few else 20)
+
+
 @pytest.mark.parametrize("takes_repairs", [True, False])
 def test_a_formulation_may_refuse_repaired_pivots(takes_repairs):
     pattern, values = Pattern.of([[1, 1 + 1e-12], [1 + 1e-12, 1]], Kind.DEFINITE)

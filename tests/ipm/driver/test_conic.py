@@ -150,3 +150,18 @@ def test_a_warm_start_saves_iterations():
     warm, again = ipm.solve(problem, start=cold), ipm.solve(problem)
     assert_optimal(problem, warm, again.objective)
     assert warm.iterations < again.iterations
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_threads_share_many_cones_of_mixed_sizes(threads):
+    """The nearest point to p in each cone's interior is p itself, so the least ‖x - p‖² is 0."""
+    rng = np.random.default_rng(0)
+    sizes = rng.choice([3, 4, 7, 40], 2000)
+    target = rng.normal(size=sizes.sum())
+    target[sizes.cumsum() - sizes] = 20.0
+    identity = sp.eye_array(len(target), format="csc")
+    cones = [SecondOrder(size) for size in sizes]
+    problem = ipm.ConicProgram(-target, -identity, 0 * target, cones, Q=identity)
+    result = ipm.solve(problem, threads=threads)
+    assert result.status == "optimal"
+    assert result.x == pytest.approx(target, abs=1e-3)

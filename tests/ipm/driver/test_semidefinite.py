@@ -266,3 +266,8 @@ def test_public_problems(public, name, direction):
 def test_public_problems_without_an_interior(public, name):
     problem = ipm.read(*public(f"sdplib/{name}.dat-s.gz"))
     assert_optimality_conditions(problem, ipm.solve(problem, tolerance=1e-7), 1e-7)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_threads_share_a_large_block(threads):
+    assert_solves(*planted_sdp(0, orders=(101,), count=40), threads=threads)
