@@ -33,5 +33,5 @@ def scan_entries(
     lines: Lines, owners: Names, rows: Names, markers: list[tuple[int, bytes, int]] | None
 ) -> _Arrays: ...
 def scan_bounds(
-    lines: Lines, kinds: tuple[bytes, ...], valued: int, sets: Names, columns: Names
+    lines: Lines, kinds: tuple[bytes, ...], valued: int, sets: Names, columns: Names, declares: bool
 ) -> _Arrays: ...

@@ -154,7 +154,7 @@ cdef class Lines:
             bits |= (self.fields[i].size > 0) << i
         return bits
 
-    cdef int32_t known(self, int field, Names names) except -1:
+    cdef int32_t known(self, int field, Names names, bint declares=False) except -1:
         cdef int32_t index = names.find(self.fields[field])
         if index >= 0:
             return index
@@ -163,7 +163,9 @@ cdef class Lines:
         for form in "NFC", "NFD":  # the two names would look the same on the screen
             if names.index(unicodedata.normalize(form, name[:256]).encode()) >= 0:
                 raise self.fault(f"{cause}; it is declared with its accents in Unicode form {form}")
-        raise self.fault(cause)
+        if not declares:
+            raise self.fault(cause)
+        return names.add(self.fields[field])
 
     cdef double value(self, int field) except? -1:
         cdef double value = parse_number(self.fields[field])
@@ -299,12 +301,16 @@ def scan_entries(Lines lines not None, Names owners not None, Names rows not Non
 
 def scan_bounds(
     Lines lines not None, tuple kinds not None, int valued, Names sets not None,
-    Names columns not None,
+    Names columns not None, bint declares,
 ):
-    """Lines of `type [set] column [value]`. The first `valued` of the `kinds` need the value."""
+    """Lines of `type [set] column [value]`. The first `valued` of the `kinds` need the value.
+
+    With `declares`, an unknown column is added.
+    """
     cdef Records records = Records(lines)
     cdef int kind, column, owner = -1
     sets.draw_from(lines.text)
+    columns.draw_from(lines.text)
     while lines.advance(MAX_WORDS):
         if lines.fixed:
             lines.split_fixed()
@@ -320,7 +326,7 @@ def scan_bounds(
             raise lines.misshapen("a bound's type, set, column and value")
         if lines.fields[OWNER].size or owner < 0:
             owner = sets.add(lines.fields[OWNER])
-        column = lines.known(TARGET, columns)
+        column = lines.known(TARGET, columns, declares)
         if lines.fields[VALUE].size:
             records.add(lines.number, kind, owner, column, lines.value(VALUE))
         elif kind >= valued:

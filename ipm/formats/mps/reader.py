@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 import scipy.sparse as sp
 
-from ipm.formats.messages import FileError, Note, line_at, quote
+from ipm.formats.messages import FileError, Note, quote
 from ipm.formats.mps import bounds
 from ipm.formats.mps._scan import Lines, Names, scan_bounds, scan_entries, scan_rows
 from ipm.formats.mps.cones import column_cone, row_terms
 from ipm.formats.mps.quadratic import quadratic_matrix
 from ipm.formats.mps.records import Records
+from ipm.formats.mps.repairs import repaired
 from ipm.formats.mps.restoring import Comments
 from ipm.formats.mps.sections import QUADRATIC, Section, split_sections
 from ipm.formats.quadratic_rows import with_cones
@@ -25,39 +27,23 @@ from linsolve.arrays import Mask
 SENSE = re.compile(rb"(MIN|MAX)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
 PULP_MAXIMIZE = re.compile(rb"^\*[ \t]*SENSE:[ \t]*MAX", re.IGNORECASE | re.MULTILINE)
 RHS_SET = re.compile(r"rhs\w*", re.IGNORECASE)
-INDENTED_COMMENT = re.compile(rb"^[ \t]++\*.*", re.MULTILINE)
-#: A line in the fixed layout, or a heading, with a mark in card columns 73 to 80.
-CARD = rb" .{2} .{8}  .{8}  .{12}   .{8}  .{12}"
-SEQUENCE_NUMBER = re.compile(rb"^(%b|[A-Z].{21} {39}) {11}.{1,8}$" % CARD, re.MULTILINE)
-CARD_REMARK = re.compile(rb"^(%b) ++\S.*" % CARD, re.MULTILINE)
-NO_BREAK_SPACE = "\xa0".encode()
 
 
 def read_mps(text: bytes, notes: list[Note]) -> Program | ConicProgram:
-    """The repairs are tried only after a failure: in a file that reads, their targets are data."""
+    """A file that fails is repaired, and may then name new columns in BOUNDS."""
     try:
-        return _read(text, notes)
+        return _read(text, notes, lenient=False)
     except FileError:
-        # No-break spaces stand for blanks in text copied from a web page.
-        repaired = INDENTED_COMMENT.sub(b"", text.replace(NO_BREAK_SPACE, b" "))
-        repaired = SEQUENCE_NUMBER.sub(rb"\1", repaired)
-        remark = CARD_REMARK.search(repaired)
-        line = line_at(repaired, remark.start()) if remark else None
-        repaired = CARD_REMARK.sub(rb"\1", repaired)
-        if repaired == text:
-            raise
-    problem = _read(repaired, notes)
-    if remark:
-        notes.append(Note(line, "text after card column 61 is taken as a remark"))
-    return problem
+        pass  # leaving the handler frees the first reading's tables
+    return _read(repaired(text, notes), notes, lenient=True)
 
 
-def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
+def _read(text: bytes, notes: list[Note], lenient: bool) -> Program | ConicProgram:
     after_end: list[Note] = []
     sections, nonlinear = split_sections(text, after_end)
     quadratic = [section for section in nonlinear if section.keyword in QUADRATIC]
     maximize = _maximizes(text, sections)
-    tables = _scan_in_any_layout(text, [*sections.values(), *nonlinear])
+    tables = _scan_in_any_layout(text, [*sections.values(), *nonlinear], lenient)
     if "RHS" not in sections:
         _note_missing_heading(tables)
     objective = _objective_row(text, sections, tables)
@@ -104,14 +90,15 @@ def _quadratic_rows(
     return [terms for row, terms in found.items() if kept[row]]
 
 
-def _scan_in_any_layout(text: bytes, sections: list[Section]) -> Tables:
+def _scan_in_any_layout(text: bytes, sections: list[Section], lenient: bool) -> Tables:
     """Try the free layout, which also reads most fixed files, and then the fixed one."""
     layouts = [{"fixed": False}, {"fixed": True}]
     if not text.isascii():  # some writers pad names to eight characters, others to eight bytes
         layouts.append({"fixed": True, "by_bytes": True})
     faults = []
-    for layout in layouts:
-        tables = Tables()
+    # An unknown name may be a known one in another layout, so new columns are the last resort.
+    for bounds_declare, layout in product([False, True][: 1 + lenient], layouts):
+        tables = Tables(bounds_declare)
         try:
             for section in sections:
                 if section.keyword in SCANNERS:
@@ -164,7 +151,8 @@ def _require_one_objective(quadratic: list[Section], rows: Names, objective: int
 class Tables:
     """What the sections from ROWS on have stated."""
 
-    def __init__(self) -> None:
+    def __init__(self, bounds_declare: bool) -> None:
+        self._bounds_declare = bounds_declare
         self.rows, self.columns = Names("row"), Names("column")
         self.row_kinds = np.empty(0, np.int8)
         self.entries = self.rhs = self.ranges = self.bounds = self.products = Records.none()
@@ -185,9 +173,16 @@ class Tables:
         self.ranges = self._scan_row_values(lines, "RANGES")
 
     def scan_bounds(self, lines: Lines) -> None:
-        sets = Names("set")
-        stated = Records(
-            *scan_bounds(lines, bounds.BOUND_TYPES, bounds.VALUED_TYPES, sets, self.columns)
+        sets, columns, declared = Names("set"), self.columns, len(self.columns)
+        types = bounds.BOUND_TYPES, bounds.VALUED_TYPES
+        stated = Records(*scan_bounds(lines, *types, sets, columns, self._bounds_declare))
+        stated.note(
+            stated.target >= declared,
+            lambda i: (
+                f"{quote(columns[stated.target[i]])} is not in COLUMNS, and is read as a new "
+                "column with no entries"
+            ),
+            self.notes,
         )
         stated.refuse(
             stated.kind >= bounds.SC,

@@ -186,7 +186,6 @@ def test_warnings(read_file, tail, message, attribute, value):
         (model(tail="RHS\n s r 1e30"), 9, "no value satisfies it"),
         (model(tail="RHS\n s obj inf"), 9, "constant is infinite"),
         (model(tail="RHS\n s r -inf\nRANGES\n s r inf"), 9, "no value satisfies it"),
-        (model(tail="BOUNDS\n UP b y 1"), 9, "unknown column 'y'"),
         (model(tail="BOUNDS\n UP b x"), 9, "UP bound of 'x' has no value"),
         (model(tail="BOUNDS\n UP b x 1 2"), 9, "expected a bound's type"),
         (model(tail="BOUNDS\n FX b x 1e20"), 9, "no value satisfies it"),

@@ -4,6 +4,7 @@ import pytest
 
 import ipm
 from ipm.errors import InputError, InputWarning
+from tests.ipm.formats.models import assert_mutants_are_read_or_refused
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -115,3 +116,25 @@ def test_a_remark_on_a_card_warns(read_file):
 def test_a_related_format_is_named(read_file, name, text, hint):
     with pytest.raises(InputError, match=hint):
         read_file(text, name)
+
+
+@pytest.mark.parametrize("bound", [" LO BND y 4", " LO BND       new y     4"])
+def test_a_column_first_named_in_bounds_warns(read_file, bound):
+    with pytest.warns(InputWarning, match="line 10: '(new )?y' is not in COLUMNS"):
+        problem = read_file("\n".join([*CARDS[:-1], "BOUNDS", bound, "ENDATA"]))
+    assert (problem.lower.tolist(), problem.A.toarray().tolist()) == ([0, 4], [[1, 0]])
+
+
+def test_a_new_column_does_not_pass_for_one_with_other_accents(read_file):
+    text = "\n".join([*CARDS[:-1], "BOUNDS", " UP BND e\u0301 4", "ENDATA"])
+    with pytest.raises(InputError, match="accents in Unicode form NFC"):
+        read_file(text.replace("    x  ", "    \xe9  "))
+
+
+def test_a_mutated_config_file_is_read_or_refused(tmp_path):
+    def load(content, name):
+        (tmp_path / name).write_bytes(content)
+        ipm.Options.load(tmp_path / name)
+
+    original = ipm.Options(tolerance=1e-6, backend="dense", correctors=2).to_toml()
+    assert_mutants_are_read_or_refused(load, original, "c.toml", [b"[", b"=", b'"', b"[[ipm]]"])

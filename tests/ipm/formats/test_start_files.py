@@ -3,6 +3,7 @@ import pytest
 
 import ipm
 from ipm.formats.solution import write_solution
+from tests.ipm.formats.models import assert_mutants_are_read_or_refused
 from tests.problems import planted_lp
 
 inf = np.inf
@@ -169,3 +170,21 @@ def test_added_and_removed_rows_and_columns(path, suffix, crossover):
     again = ipm.solve(second, start=start)
     assert again.objective == pytest.approx(ipm.solve(second).objective)
     assert (again.iterations == 0) == crossover
+
+
+@pytest.mark.parametrize("name", ["start.bas", "start.csv", "start.json"])
+def test_a_mutated_start_is_read_or_refused(tmp_path, name):
+    problem, path = model(), tmp_path / name
+    if name.endswith(".bas"):
+        ipm.write_basis(problem, BASIS, path)
+    else:
+        write_solution(problem, ipm.solve(problem, crossover=True), path)
+
+    def read(content, _):
+        path.write_bytes(content)
+        ipm.read_start(problem, path)
+
+    # The mutations replace words, so blanks make each cell a word.
+    original = path.read_text().replace(",", " , ")
+    keywords = [b"XU", b"BS", b'"', b",", b"[]", b"{}", b"[1]", b"null", b"true"]
+    assert_mutants_are_read_or_refused(read, original, name, keywords)
