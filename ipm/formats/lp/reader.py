@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import scipy.sparse as sp
 
+from ipm.formats.lp._parse import OBJECTIVE, Expressions
 from ipm.formats.lp.bounds import Bounds
-from ipm.formats.lp.expressions import OBJECTIVE, Expressions
 from ipm.formats.lp.portable import restored
 from ipm.formats.lp.rows import Rows
 from ipm.formats.lp.sections import BINARY, BOUNDS, MAXIMIZE, ROWS, Section, split_sections
@@ -38,7 +39,7 @@ def read_lp(text: bytes, notes: list[Note]) -> Program | ConicProgram:
 
 
 def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
-    tokens = Tokens(text.decode())
+    tokens = Tokens(text)
     objective, *others = sections = split_sections(tokens, notes)
     expressions, bounds = Expressions(tokens), Bounds(tokens)
     rows = Rows(expressions)
@@ -51,14 +52,14 @@ def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
         else:
             bounds.read_integers(start, stop, binary=heading == BINARY)
 
-    columns = Columns(tokens, sections, bounds.keywords, notes)
-    matrix = _linear_part(expressions, columns, len(rows.starts), notes)
-    unused = columns.named_only_at(np.concatenate(bounds.names))
+    columns = Columns(tokens, sections, notes)
+    costs, matrix = _linear_part(expressions, columns, len(rows.starts), notes)
+    unused = columns.named_only_in(bounds.spans)
     tokens.note(unused, "{} has a bound, but is in neither the objective nor a row", notes)
     lower, upper, integer = bounds.of(columns.words, notes)
     problem: Program = LP(
-        matrix[[0]].toarray()[0],
-        matrix[1:],
+        costs,
+        matrix,
         *rows.bounds(),
         lower,
         upper,
@@ -69,13 +70,12 @@ def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
         integer=integer if integer.any() else None,
     )
     if (
-        OBJECTIVE in expressions.product_rows
+        OBJECTIVE in expressions.product_rows[:1]
         and (Q := _quadratic_part(expressions, columns)).count_nonzero()
     ):
         problem = QP._of(Q, problem)
 
-    cause = "this line is read as a new row; to continue the row above, end that line with the {}"
-    tokens.note(rows.doubtful, cause, notes)
+    rows.note_doubts(notes)
     _note_constants(text, tokens, sections, notes)
     whole = with_cones(problem, _quadratic_rows(expressions, columns), notes)
     notes.sort(key=lambda note: note.line or 0)
@@ -101,7 +101,7 @@ def _note_constants(
 
 def _read_objective(expressions: Expressions, section: Section) -> float:
     _, start, stop = section
-    start += start < stop and expressions.kinds[start] == "L"
+    start += start < stop and expressions.tokens.kinds[start] == "L"
     end, constant, _ = expressions.read(start, stop, OBJECTIVE)
     if end < stop:
         raise expressions.tokens.unexpected(end, "+, - or a new line with Subject To")
@@ -111,62 +111,63 @@ def _read_objective(expressions: Expressions, section: Section) -> float:
 class Columns:
     """The columns, in the order in which their names first appear."""
 
-    def __init__(
-        self, tokens: Tokens, sections: list[Section], keywords: list[int], notes: list[Note]
-    ) -> None:
+    def __init__(self, tokens: Tokens, sections: list[Section], notes: list[Note]) -> None:
         self.tokens = tokens
-        stated = np.zeros(len(tokens.kinds), bool)
-        for _, start, stop in sections:
-            stated[start:stop] = True
-        stated[keywords] = False
-        mentions = np.flatnonzero(stated & tokens.are("v"))
-        first = np.full(len(tokens.words), tokens.end)
-        np.minimum.at(first, tokens.word[mentions], mentions)
-        #: The token at which each column is first named.
-        self.first = np.sort(first[first < tokens.end])
+        #: The token at which each column is first named, and how often each word is a column.
+        self.first, self.mentions = tokens.mentions(section[1:] for section in sections)
         self.words = tokens.word[self.first]
-        self.names = [tokens.words[word] for word in self.words.tolist()]
-        self._of_word = np.zeros(len(tokens.words), np.int32)
-        self._of_word[self.words] = np.arange(len(self.words))
-        self.mentions = np.bincount(self.at(mentions), minlength=len(self.names))
+        self.names = tokens.texts(self.first)
+        self.of_word = np.zeros(len(tokens.words), np.int32)
+        self.of_word[self.words] = np.arange(len(self.words))
         check_names(tokens, self.names, self.first.tolist(), notes)
 
     def at(self, token: Indices) -> Indices:
-        return self._of_word[self.tokens.word[token]]
+        return self.of_word[self.tokens.word[token]]
 
-    def named_only_at(self, tokens: Indices) -> list[int]:
-        """The first token of each column that has no others than these."""
-        counts = np.bincount(self.at(tokens), minlength=len(self.names))
-        return self.first[counts == self.mentions].tolist()
+    def named_only_in(self, spans: Iterable[Sequence[int]]) -> Indices:
+        """The first token of each column that has none outside these spans."""
+        first, mentions = self.tokens.mentions(spans)
+        return first[(mentions == self.mentions)[self.tokens.word[first]]]
 
 
 def _linear_part(
     expressions: Expressions, columns: Columns, rows: int, notes: list[Note]
-) -> sp.csc_array:
-    """The costs, and below them the rows."""
-    name, row, coefficient, side = expressions.linear_terms()
-    column = columns.at(name)
+) -> tuple[Floats, sp.csc_array]:
+    """The costs and the rows."""
+    runs = np.asarray(expressions.runs).reshape(-1, 4)
     columns.tokens.note(
-        columns.named_only_at(name[side < 0]),
+        columns.named_only_in(runs[runs[:, 3] < 0, :2]),
         "{} is read as a column, though it appears only on a right-hand side",
         notes,
     )
-    places, shape = (row - OBJECTIVE, column), (rows + 1, len(columns.names))
-    return _summed(columns.tokens, name, side * coefficient, places, shape)
+    costs, parts = expressions.linear_part(columns.of_word, len(columns.names))
+    matrix = sp.csc_array(parts, (rows, len(costs)))
+    if not (np.isfinite(costs).all() and np.isfinite(matrix.data).all()):
+        row, values = OBJECTIVE, costs
+        if np.isfinite(costs).all():
+            row = matrix.indices[~np.isfinite(matrix.data)].min()
+            values = matrix[[row]].toarray()[0]
+        name, _ = columns.tokens.mentions(runs[runs[:, 2] == row, :2])
+        raise _overflow(columns.tokens, name, values[columns.at(name)])
+    return costs, matrix
 
 
 def _quadratic_part(expressions: Expressions, columns: Columns) -> sp.csc_array:
-    count = expressions.product_rows.count(OBJECTIVE)  # the objective comes first
-    factors = np.array(expressions.factors[:count]).T
+    count = np.count_nonzero(np.asarray(expressions.product_rows) == OBJECTIVE)
+    factors = _factors(expressions)[:, :count]  # the objective comes first
     first, second = columns.at(factors)
-    weights = np.array(expressions.weights[:count]) / np.where(first == second, 1, 2)
+    weights = np.asarray(expressions.weights)[:count] / np.where(first == second, 1, 2)
     places, size = (np.minimum(first, second), np.maximum(first, second)), len(columns.names)
-    upper = _summed(columns.tokens, factors[0], weights, places, (size, size))
+    upper = sp.csc_array((weights, places), (size, size))
+    if not np.isfinite(upper.data).all():
+        raise _overflow(columns.tokens, factors[0], upper[places])
     return sp.csc_array(upper + sp.triu(upper, 1).T)
 
 
 def _quadratic_rows(expressions: Expressions, columns: Columns) -> list[QuadraticRow]:
-    factors = np.array(expressions.factors, np.intp).reshape(-1, 2).T
+    if not expressions.product_rows or expressions.product_rows[-1] == OBJECTIVE:
+        return []
+    factors = _factors(expressions)
     first, second = columns.at(factors)
     terms = Triplets(first, second, np.array(expressions.weights) / 2)
     rows, starts, counts = np.unique(
@@ -174,24 +175,19 @@ def _quadratic_rows(expressions: Expressions, columns: Columns) -> list[Quadrati
     )
     return [
         QuadraticRow(
-            row, int(columns.tokens.line[factors[0, at]]), terms.where(np.arange(at, at + count))
+            row, columns.tokens.line(factors[0, at]), terms.where(np.arange(at, at + count))
         )
         for row, at, count in zip(rows.tolist(), starts, counts, strict=True)
         if row != OBJECTIVE
     ]
 
 
-def _summed(
-    tokens: Tokens,
-    name: Indices,
-    values: Floats,
-    places: tuple[Indices, Indices],
-    shape: tuple[int, int],
-) -> sp.csc_array:
-    """The matrix of these terms, with repeated ones added up."""
-    matrix = sp.csc_array((values, places), shape)
-    if not np.isfinite(matrix.data).all():
-        token = int(name[np.isfinite(matrix[places]).argmin()])
-        cause = f"the coefficient of {quote(tokens.text(token))} is infinite or overflows"
-        raise tokens.fault(token, cause)
-    return matrix
+def _factors(expressions: Expressions) -> Indices:
+    """The tokens of the products' first names, and below them those of the second."""
+    return np.asarray(expressions.factors).reshape(-1, 2).T
+
+
+def _overflow(tokens: Tokens, name: Indices, coefficients: Floats) -> FileError:
+    token = int(name[np.isfinite(coefficients).argmin()])
+    cause = f"the coefficient of {quote(tokens.text(token))} is infinite or overflows"
+    return tokens.fault(token, cause)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from array import array
 from math import inf
 
 import numpy as np
 
-from ipm.formats.lp.expressions import Expressions
+from ipm.formats.lp._parse import Expressions
 from ipm.formats.lp.names import unused
 from ipm.formats.messages import FileError, Note
 from ipm.problems.validation import INFINITE_BOUND
@@ -16,8 +17,7 @@ from linsolve.arrays import Floats
 MIRRORED = {"<": ">", ">": "<", "=": "="}
 SIGNED_TERMS = re.compile(r"(?:s(?:n?\[[^\]]*+\](?:/n)?|n?v(?:\*v|\^n)?|n))*+")
 SIDE = re.compile(r"[snv*^/\[\]]*+")
-#: Rows as programs write them. Enough of them together are read at once, which is far quicker.
-PLAIN_ROWS = re.compile(r"(?:Ls?n?v(?:sn?v)*+[<>=]s?n(?=L)){8,}+")
+EMPTY_ROW = re.compile(r"[<>=]s?n")
 COMPARISON = "+, - or a comparison such as <="
 
 
@@ -28,16 +28,12 @@ class Rows:
         ends_term = np.roll(self.tokens.are("nv]"), 1)
         #: Where a row may start: at a label, or on a line after one that ends with a term.
         self.breaks = (self.tokens.starts_line & ends_term | self.tokens.are("L")).tobytes()
-        self.starts: list[int] = []
-        self.lower: list[float] = []
-        self.upper: list[float] = []
-        self.doubtful: list[int] = []
+        self.starts, self.lower, self.upper = array("i"), array("d"), array("d")
+        #: Lines read as new rows that may be meant to continue a sum, or to complete a range.
+        self.doubtful, self.doubtful_empty = array("i"), array("i")
 
     def read(self, at: int, stop: int) -> None:
-        while at < stop:
-            if plain := PLAIN_ROWS.match(self.kinds, at, stop):
-                self._take_plain(at, plain.end())
-                at = plain.end()
+        while (at := self.expressions.read_plain_rows(at, stop, self)) < stop:
             start = at
             at, lower, upper = self._row(start, stop)
             if at < stop and not self.breaks[at]:
@@ -45,18 +41,6 @@ class Rows:
             self.starts.append(start)
             self.lower.append(lower)
             self.upper.append(upper)
-
-    def _take_plain(self, start: int, stop: int) -> None:
-        tokens, span = self.tokens, slice(start, stop)
-        label = start + np.flatnonzero(tokens.are("L", span))
-        sense = start + np.flatnonzero(tokens.are("<>=", span))
-        bound = tokens.value[np.append(label[1:], stop) - 1]
-        row = len(self.starts) + np.arange(len(label))
-        runs = np.column_stack([label + 1, sense, row, np.ones_like(row)])
-        self.expressions.runs += runs.ravel().tolist()
-        self.starts += label.tolist()
-        self.lower += np.where(tokens.are("<", sense), -inf, bound).tolist()
-        self.upper += np.where(tokens.are(">", sense), inf, bound).tolist()
 
     def _row(self, start: int, stop: int) -> tuple[int, float, float]:
         """Read `sum <= sum` or `constant <= sum <= constant`. Return its end and its bounds."""
@@ -73,7 +57,14 @@ class Rows:
         after, right, columns_right = read(at + 1, end, row, -1 if columns_left else 1)
         if after == at + 1:
             raise self._fault(after, "a number after the comparison")
-        if kinds[after] not in MIRRORED:
+        # A comparison that starts a line opens a row with no terms, unless it may close a range.
+        opens_row = not columns_right and self._is_empty_row(after, stop)
+        if opens_row and columns_left:
+            if "=" != sense == MIRRORED[kinds[after]]:
+                self.doubtful_empty.append(after)
+        elif opens_row and at > start + named:
+            opens_row = not "=" != sense == kinds[after]
+        if kinds[after] not in MIRRORED or opens_row:
             if columns_right and not columns_left:
                 sense, left, right = MIRRORED[sense], right, left
             bound = right - left
@@ -87,6 +78,10 @@ class Rows:
             )
         lower, upper = (left, last) if sense == "<" else (last, left)
         return end, lower - right, upper - right
+
+    def _is_empty_row(self, at: int, stop: int) -> bool:
+        row = EMPTY_ROW.match(self.kinds, at, stop)
+        return bool(row and self.breaks[at] and (row.end() == stop or self.breaks[row.end()]))
 
     def _end_of_side(self, start: int, stop: int, may_be_range: bool) -> int:
         """The end of a right-hand side: the end of its line, unless it has columns and continues.
@@ -124,14 +119,24 @@ class Rows:
             raise self.tokens.fault(start, "no value satisfies this row's infinite bound")
         return lower, upper
 
+    def note_doubts(self, notes: list[Note]) -> None:
+        cause = (
+            "this line is read as a new row; to continue the row above, end that line with the {}"
+        )
+        self.tokens.note(self.doubtful, cause, notes)
+        cause = "this line is read as a row with no terms; write a range as in 1 <= x + y <= 2"
+        self.tokens.note(self.doubtful_empty, cause, notes)
+
     def names(self, notes: list[Note]) -> list[str]:
         """The rows' names. An unnamed row, or one with a duplicate name, is named by its index."""
-        words, kinds = self.tokens.words, self.kinds
-        labels = [
-            words[word] if kinds[start] == "L" else ""
-            for start, word in zip(self.starts, self.tokens.word[self.starts].tolist(), strict=True)
-        ]
-        taken, seen, repeats = set(labels), set(), []
+        starts = np.asarray(self.starts)
+        named = self.tokens.are("L")[starts]
+        labels = self.tokens.texts(starts[named])
+        taken, seen, repeats = set(labels), set(), array("i")
+        if len(taken) == len(starts):
+            return labels
+        stated = iter(labels)
+        labels = [next(stated) if has_name else "" for has_name in named.data]
         for row, label in enumerate(labels):
             if not label:
                 labels[row] = unused(f"R{row}", taken)

@@ -47,9 +47,9 @@ class Section(NamedTuple):
 
 def split_sections(tokens: Tokens, notes: list[Note]) -> list[Section]:
     """The objective, and then the other sections that hold something."""
-    keyword = np.array([word.lower() in OPENING_WORDS for word in tokens.words])[tokens.word]
+    keyword = tokens.spelling(OPENING_WORDS)[tokens.word]
     # A keyword that occurs in mid-line is a column's name, so it may be one at a line's start too.
-    columns = set(tokens.word[keyword & ~tokens.starts_line & tokens.are("v")].tolist())
+    columns = set(tokens.word[keyword & ~tokens.starts_line & tokens.are("v")].data)
     if not tokens.end:
         raise FileError(None, "the file is empty, or holds only comments")
     heading, start = _heading_at(tokens, 0)
@@ -60,17 +60,17 @@ def split_sections(tokens: Tokens, notes: list[Note]) -> list[Section]:
 
     sections: list[Section] = []
     doubtful = []
-    for at in np.flatnonzero(keyword & tokens.starts_line)[1:].tolist():
+    for at in np.flatnonzero(keyword & tokens.starts_line)[1:].data:
         following, after = _heading_at(tokens, at)
-        if (
-            not following
-            or at < start
-            or tokens.kinds[at - 1] in "s*"
-            or tokens.kinds[after] in "<>="
-        ):
+        if not following or at < start or tokens.kinds[at - 1] in "s*":
             continue
         alone = tokens.starts_line[after]
         opens_rows = following == ROWS and not sections
+        # Before a comparison it is a column's name, unless the first row has no terms.
+        if tokens.kinds[after] in "<>=" and not (
+            alone and following == ROWS and (opens_rows or after > at + 1)
+        ):
+            continue
         if tokens.kinds[at] == "L":  # a row's name, unless it reads as in "Bounds:"
             if at == start or not (
                 opens_rows or (alone and following in (BOUNDS, GENERAL, BINARY))
@@ -103,9 +103,12 @@ def split_sections(tokens: Tokens, notes: list[Note]) -> list[Section]:
 
 def _heading_at(tokens: Tokens, at: int) -> tuple[str, int]:
     """The heading that these words of one line spell, if any, and the token after it."""
-    for after in at + 3, at + 2, at + 1:
-        if after <= tokens.end and tokens.line[after - 1] == tokens.line[at]:
-            words = tuple(tokens.text(token).lower() for token in range(at, after))
-            if words in HEADINGS:
-                return HEADINGS[words], after
-    return "", at
+    found: tuple[str, int] = "", at
+    words: tuple[str, ...] = ()
+    for token in range(at, min(at + 3, tokens.end)):
+        if words and tokens.starts_line[token]:
+            break
+        words += (tokens.text(token).lower(),)
+        if words in HEADINGS:
+            found = HEADINGS[words], token + 1
+    return found

@@ -24,6 +24,8 @@ def check_names(tokens: Tokens, names: list[str], first: list[int], notes: list[
     """Refuse a sure slip, and warn of a likely one. `first` holds the names' first tokens."""
     known, quotients, formulas = set(names), [], []
     for token, name in zip(first, names, strict=True):
+        if name.isascii() and name.isidentifier() and len(name) != len("nan"):
+            continue  # most names, which need none of these tests
         if mistake := MISTAKE.fullmatch(name):
             raise tokens.fault(token, f"{quote(name)} {ADVICE[str(mistake.lastgroup)]}")
         if "/" in name and (quotient := QUOTIENT.fullmatch(name)) and quotient[1] in known:
@@ -59,7 +61,7 @@ def _note_look_alikes(
     for token, name in zip(first, names, strict=True):
         if (other := earliest.setdefault(_appearance(name), name)) != name:
             both = f"{quote(_spelt_out(name))} and {quote(_spelt_out(other))}"
-            notes.append(Note(int(tokens.line[token]), f"{both} look alike, but are two columns"))
+            notes.append(Note(tokens.line(token), f"{both} look alike, but are two columns"))
             return
 
 

@@ -1,5 +1,6 @@
 """Reading the CPLEX LP format."""
 
+import tracemalloc
 from math import inf
 
 import pytest
@@ -48,9 +49,7 @@ def rows_of(problem):
 
 
 @pytest.mark.parametrize("name", ["model.LP", "model"])
-@pytest.mark.parametrize("batch", [1, 2**20])
-def test_plain_file(read_file, monkeypatch, name, batch):
-    monkeypatch.setattr(tokens, "BATCH", batch)
+def test_plain_file(read_file, name):
     problem = read_file(BAKERY, name)
     assert_is_bakery(problem)
     assert problem.row_names == ["oven", "café", "flour"]
@@ -75,6 +74,11 @@ def test_as_people_type(read):
         ("2 <= x\n-3 <= y", [(2, [1, 0], inf), (-3, [0, 1], inf)]),
         ("x - x + 2y + y <= 1e30", [(-inf, [0, 3], inf)]),
         ("a: <= 5\nb: 0 >= 1", [(-inf, [0, 0], 5), (1, [0, 0], inf)]),
+        (" >= -1\n >= -2\n<= 5", [(-1, [0, 0], inf), (-2, [0, 0], inf), (-inf, [0, 0], 5)]),
+        ("x <= 1\n <= 5\n-y = 2", [(-inf, [1, 0], 1), (-inf, [0, 0], 5), (2, [0, -1], 2)]),
+        ("a: x + 1 = 3\n = 0", [(2, [1, 0], 2), (0, [0, 0], 0)]),
+        ("x\n >= 1\n >= 0", [(1, [1, 0], inf), (0, [0, 0], inf)]),
+        ("x -\n-\u00a0+ 2\n* y >= 1", [(1, [1, 2], inf)]),
         ("-inf <= x <= 3\nend: y >= -inf", [(-inf, [1, 0], 3), (-inf, [0, 1], inf)]),
     ],
 )
@@ -125,6 +129,7 @@ def test_integers_and_empty_sections(read):
         ("x <= 10k", "line 4: 'k' is read as a column"),
         ("x/2 <= 1", "line 4: 'x/2' is read as a column's name"),
         ("1 <= x\n- y <= 3", "line 5: this line is read as a new row"),
+        ("x >= 1\n <= 3", "line 5: this line is read as a row with no terms"),
         ("bounds\nx <= -1", "line 5: column 'x' has a negative upper bound"),
         ("bounds\nx <= 1\nx <= 2", "line 6: this upper bound of 'x' replaces"),
         ("x + bin <= 1\ngenerals\nbin\nx", "line 6: 'bin' is read as the column"),
@@ -212,3 +217,23 @@ def test_mutants(read_file, original):
 
 def test_a_line_may_be_of_any_length(read):
     assert read(f"Minimize\n x {' ' * 3_000_000} + 2 y\nEnd\n").c.tolist() == [1, 2]
+
+
+def test_a_name_has_a_limit(read):
+    assert read(f"min\n{'x' * 10_000}\nend").c.tolist() == [1]
+    with pytest.raises(InputError, match=r"line 2: 'x+\.\.\.' is longer than the limit of 10000"):
+        read(f"min\n{'x' * 10_001}\nend")
+
+
+@pytest.mark.parametrize(
+    ("opening", "repeated"), [("", "+x"), ("", "-"), ("\nbounds\n", "x<1\n"), ("", "\\\n")]
+)
+def test_dense_text_takes_little_memory(read, opening, repeated):
+    text = f"min\nx{opening}{repeated * 500_000}{'' if opening else '+x'}\nend"
+    tracemalloc.start()
+    try:
+        assert read(text).column_names == ["x"]
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 20 * len(text)

@@ -89,6 +89,13 @@ def test_size_limit(read_file, monkeypatch, compress):
         read_file(compress(FREE.encode() + b"\n" * loading.MIB))
 
 
+@pytest.mark.parametrize("compress", COMPRESSORS)
+def test_expansion_limit(read_file, compress):
+    assert_is_bakery(read_file(compress(FREE.encode() + b"\n" * loading.MIB)))
+    with pytest.raises(InputError, match="expands more than 500 times"):
+        read_file(compress(FREE.encode() + b"\n" * loading.SMALL_SIZE))
+
+
 def test_large_compressed_data_is_measured_before_it_is_kept(read_file, monkeypatch):
     monkeypatch.setattr(loading, "UNMEASURED_SIZE", loading.MIB)
     comments = "".join(f"* {i}\n" for i in range(300_000))
