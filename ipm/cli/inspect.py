@@ -10,6 +10,7 @@ import ipm
 from ipm.cli import exit_codes
 from ipm.cli.option_flags import add_option_flags, stated_options
 from ipm.cli.outputs import add_plot_flag, check_plot
+from ipm.cli.problem_file import add_problem_file
 from ipm.errors import InputError
 from ipm.formats import strict_json
 from ipm.options import Options
@@ -19,7 +20,7 @@ MAX_ENTRIES = 10_000_000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the problem, plain or compressed")
+    add_problem_file(parser)
     parser.add_argument("--json", action="store_true", help="print the findings as JSON")
     add_plot_flag(parser, "the patterns of A, the systems and their factors", "ipm-patterns.png")
     parser.add_argument(
@@ -42,7 +43,7 @@ def run(arguments: Namespace) -> int:
     if arguments.max_entries < 0:
         raise InputError(f"--max-entries must be an integer >= 0, not {arguments.max_entries}")
     check_plot(arguments)
-    problem = ipm.read(arguments.file)
+    problem = ipm.read(arguments.file, sheet=arguments.sheet)
     if isinstance(problem, ipm.SDP):
         from ipm.lab.inspection.semidefinite import draw_schur, survey_blocks
 

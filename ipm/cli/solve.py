@@ -12,6 +12,7 @@ import ipm
 from ipm.cli import exit_codes
 from ipm.cli.option_flags import add_option_flags, stated_options
 from ipm.cli.outputs import add_plot_flag, check_distinct, check_not_an_input, check_plot
+from ipm.cli.problem_file import add_problem_file
 from ipm.errors import InputError
 from ipm.explanation.report import Explanation, as_dict
 from ipm.explanation.search import explain_result
@@ -44,8 +45,7 @@ class Findings:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the problem, plain or compressed")
-    parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet that holds the model")
+    add_problem_file(parser)
     parser.add_argument(
         "-o",
         "--output",
