@@ -31,7 +31,7 @@ def write_transport(cells: int, path: Path) -> None:
 
 
 class Workbook:
-    params, param_names, timeout = ([4_000, 40_000],), ("cells",), 300
+    params, param_names, timeout = ([40_000, 400_000],), ("cells",), 600
 
     def setup(self, cells: int) -> None:
         self.folder = TemporaryDirectory()

@@ -63,7 +63,7 @@ def _problem(
         require("openpyxl", "openpyxl", "reading a workbook")
         from ipm.formats.workbook.reader import read_workbook
 
-        return read_workbook(data, sheet)
+        return read_workbook(data, sheet, notes)
     if sheet is not None:
         raise FileError(None, "only an .xlsx or .xlsm workbook has sheets")
     if is_matlab(name, data):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from math import inf, isfinite
 
 import numpy as np
@@ -11,8 +12,8 @@ from openpyxl.cell import MergedCell
 
 from ipm.errors import InputError
 from ipm.formats.lp.names import unused
-from ipm.formats.messages import FileError, quote
-from ipm.formats.workbook.book import Area, Book, Cell
+from ipm.formats.messages import FileError, Note, quote
+from ipm.formats.workbook.book import MOST_CELLS, Area, Book, Cell
 from ipm.formats.workbook.evaluation import Evaluator, Formula
 from ipm.formats.workbook.functions import grid, single
 from ipm.formats.workbook.values import Polynomial, Refusal, Value, difference, number, polynomial
@@ -21,14 +22,15 @@ from ipm.terminal import printable
 
 MAXIMUM, MINIMUM, TARGET = 1, 2, 3
 AT_MOST, EQUAL, AT_LEAST, INTEGER, BINARY = 1, 2, 3, 4, 5
-AREAS = re.compile(r"(?:'[^']*+'|[^,'()])++")
+AREA = re.compile(r"(?:'[^']*+'|[^,'()])++")
+AREAS = re.compile(rf"=\(?{AREA.pattern}(,{AREA.pattern})*+\)?")
 
 
-def read_workbook(data: bytes, sheet: str | None) -> Program:
+def read_workbook(data: bytes, sheet: str | None, notes: list[Note]) -> Program:
     book = Book(data)
     sheet = model_sheet(book, sheet)
     try:
-        return _Model(book, sheet).problem()
+        return _Model(book, sheet, notes).problem()
     except Refusal as refusal:
         place = refusal.place or f"sheet {sheet}"
         raise FileError(None, f"{printable(place)}: {refusal.cause}") from None
@@ -47,24 +49,43 @@ def model_sheet(book: Book, sheet: str | None) -> str:
 
 
 def decision_cells(book: Book, sheet: str) -> list[Cell]:
-    cells = dict.fromkeys(_cells(book, sheet, book.local_name(sheet, "solver_adj") or ""))
+    return _unmerged(book, dict.fromkeys(_named_cells(book, sheet, "adj")))
+
+
+def _unmerged(book: Book, cells: Iterable[Cell]) -> list[Cell]:
     return [cell for cell in cells if not isinstance(book.stored(cell), MergedCell)]
+
+
+def _definition(book: Book, sheet: str, name: str) -> str:
+    if (formula := book.local_name(sheet, f"solver_{name}")) is None:
+        raise Refusal(f"the name solver_{name} is missing")
+    return formula
+
+
+def _named_cells(book: Book, sheet: str, name: str) -> list[Cell]:
+    formula = _definition(book, sheet, name)
+    try:
+        return _cells(book, sheet, formula)
+    except Refusal as refusal:
+        raise Refusal(f"in solver_{name}, {refusal.cause}") from None
 
 
 def _cells(book: Book, sheet: str, formula: str, depth: int = 0) -> list[Cell]:
     """The cells of a list of areas, which may be given by names."""
-    if depth > 3 or not (references := AREAS.findall(formula[1:])):
+    if depth > 3 or not AREAS.fullmatch(formula):
         raise Refusal(f"{quote(formula)} is not a range")
     cells: list[Cell] = []
-    for reference in references:
-        found = book.resolve(reference, sheet)
+    for reference in AREA.findall(formula[1:]):
+        found = book.resolve(reference.strip(), sheet)
         cells += found.cells() if isinstance(found, Area) else _cells(book, *found, depth + 1)
+        if len(cells) > MOST_CELLS:
+            raise Refusal(f"{quote(formula)} has more than {MOST_CELLS:,} cells")
     return cells
 
 
 class _Model:
-    def __init__(self, book: Book, sheet: str) -> None:
-        self.book, self.sheet = book, sheet
+    def __init__(self, book: Book, sheet: str, notes: list[Note]) -> None:
+        self.book, self.sheet, self.notes = book, sheet, notes
         decisions = decision_cells(book, sheet)
         self.columns = {cell: j for j, cell in enumerate(decisions)}
         self.evaluator = Evaluator(book, decisions)
@@ -76,18 +97,26 @@ class _Model:
         self._taken: set[str] = set()
 
     def problem(self) -> Program:
-        for index in range(1, int(self.setting("num")) + 1):
+        if self.has("adj1"):
+            raise Refusal("further blocks of decision cells, in solver_adj1, are not supported")
+        stated = self.setting("num") if self.has("num") or self.has("lhs1") else 0.0
+        if stated < 0 or not stated.is_integer():
+            raise Refusal("solver_num is not a number of constraints")
+        for index in range(1, int(stated) + 1):
             self.add_constraint(index)
-        if self.setting("neg") == 1:  # only for the cells without a lower bound of their own
+        if self.is_nonnegative():  # only for the cells without a lower bound of their own
             self.lower[self.lower == -inf] = 0
-        sense, objective, place = self.setting("typ"), polynomial(0.0), ""
-        if formula := self.book.local_name(self.sheet, "solver_opt"):
-            cell = _cells(self.book, self.sheet, formula)[0]
+        sense, objective, place = 0.0, polynomial(0.0), ""
+        if self.has("opt"):
+            cells = _unmerged(self.book, _named_cells(self.book, self.sheet, "opt"))
+            if len(cells) != 1:
+                raise Refusal("the objective must be one cell")
+            cell, sense = cells[0], self.setting("typ")
             objective, place = self.terms(self.evaluator.value(cell), cell), self.place(cell)
             if sense not in (MAXIMUM, MINIMUM, TARGET):
                 raise Refusal("solver_typ does not say whether to maximise or minimise")
             if sense == TARGET:
-                self.add_row(cell, EQUAL, self.setting("val"))
+                self.add_row(cell, EQUAL, self.setting("val") if self.has("val") else 0.0, "val")
         count = len(self.columns)
         linear = LP(
             _matrix([objective], count).toarray()[0],
@@ -110,37 +139,50 @@ class _Model:
         except InputError as error:
             raise Refusal(str(error), place) from None
 
+    def has(self, name: str) -> bool:
+        return self.book.local_name(self.sheet, f"solver_{name}") is not None
+
     def stated(self, name: str) -> Value:
-        if (formula := self.book.local_name(self.sheet, f"solver_{name}")) is None:
-            raise Refusal(f"the name solver_{name} is missing")
+        formula = _definition(self.book, self.sheet, name)
         return self.evaluator.value(Formula(self.sheet, formula, True))
 
     def setting(self, name: str) -> float:
-        is_stated = self.book.local_name(self.sheet, f"solver_{name}")
-        return number(single(self.stated(name))) if is_stated else 0.0
+        value = self.stated(name)
+        try:
+            return number(single(value))
+        except Refusal as refusal:
+            raise Refusal(f"in solver_{name}, {refusal.cause}", refusal.place) from None
+
+    def is_nonnegative(self) -> bool:
+        if self.has("neg"):
+            return self.setting("neg") == 1
+        if (self.lower == -inf).any():
+            cause = "has no solver_neg, so decision cells without a lower bound are non-negative"
+            self.notes.append(Note(None, f"sheet {printable(self.sheet)} {cause}"))
+        return True  # as in OpenSolver
 
     def add_constraint(self, index: int) -> None:
         relation = self.setting(f"rel{index}")
         if relation not in (AT_MOST, EQUAL, AT_LEAST, INTEGER, BINARY):
             raise Refusal(f"constraint {index} is not one of <=, =, >=, int and bin")
-        formula = self.book.local_name(self.sheet, f"solver_lhs{index}") or ""
-        cells = _cells(self.book, self.sheet, formula)
+        cells = _named_cells(self.book, self.sheet, f"lhs{index}")
         if relation in (INTEGER, BINARY):
-            for cell in cells:
+            for cell in _unmerged(self.book, cells):
                 if (j := self.columns.get(cell)) is None:
                     raise Refusal("only a decision cell can be an integer", cell.name())
                 self.integer[j] = True
                 if relation == BINARY:
                     self.bound(j, 0.0, 1.0)
             return
-        sides = list(grid(self.stated(f"rhs{index}")).flat)
-        if len(sides) not in (1, len(cells)):
-            raise Refusal(f"the two sides of constraint {index} differ in size")
+        right = grid(self.stated(f"rhs{index}"))
+        sides, height = list(right.flat), len({cell.row for cell in cells})
+        if len(sides) not in (1, len(cells)) or (min(right.shape) > 1 and len(right) != height):
+            raise Refusal(f"the two sides of constraint {index} differ in shape", cells[0].name())
         for cell, side in zip(cells, sides * (len(cells) // len(sides)), strict=True):
-            self.add_row(cell, relation, side)
+            self.add_row(cell, relation, side, f"rhs{index}")
 
-    def add_row(self, cell: Cell, relation: float, side: Value) -> None:
-        right = self.terms(side, cell, "in its bound, ")
+    def add_row(self, cell: Cell, relation: float, side: Value, side_name: str) -> None:
+        right = self.terms(side, cell, side_name)
         terms = polynomial(difference(self.terms(self.evaluator.value(cell), cell), right))
         if any(len(columns) > 1 for columns in terms):
             raise Refusal("a constraint must be linear in the decision cells", self.place(cell))
@@ -155,15 +197,18 @@ class _Model:
     def bound(self, j: int, lower: float, upper: float) -> None:
         self.lower[j], self.upper[j] = max(self.lower[j], lower), min(self.upper[j], upper)
 
-    def terms(self, value: Value, cell: Cell, where: str = "") -> Polynomial:
+    def terms(self, value: Value, cell: Cell, side_name: str = "") -> Polynomial:
+        """The value of a cell, or that of its bound, which the name `side_name` states."""
         try:
             terms = polynomial(value)
+            if not all(map(isfinite, terms.values())):
+                raise Refusal("a coefficient overflows")
         except Refusal as refusal:
             if refusal.place:
                 raise
+            side = self.book.local_name(self.sheet, f"solver_{side_name}")
+            where = f"in its bound {quote(side)}, " if side else ""
             raise Refusal(where + refusal.cause, self.place(cell)) from None
-        if not all(map(isfinite, terms.values())):
-            raise Refusal(where + "a coefficient overflows", self.place(cell))
         return terms
 
     def place(self, cell: Cell) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 
 from ipm.formats.messages import quote
@@ -29,12 +30,15 @@ class Node(NamedTuple):
             waiting += node.operands
 
 
+ZERO = Node(LITERAL, content=0.0)
+
+
 def parse(formula: str) -> Node:
     try:
         parser = _Parser(Tokenizer(formula).items)
         tree = parser.expression()
         parser.expect("end")
-    except (TokenizerError, IndexError, RecursionError):
+    except (TokenizerError, AssertionError, IndexError, RecursionError):  # the tokenizer asserts
         raise Refusal("the formula cannot be read") from None
     return tree
 
@@ -58,7 +62,7 @@ class _Parser:
     def signed(self) -> Node:
         if self.waiting[-1].type == Token.OP_PRE:
             sign = self.waiting.pop().value
-            return Node(sign, (Node(LITERAL, content=0.0), self.signed()))
+            return self.signed() if sign == "+" else Node(sign, (ZERO, self.signed()))
         tree = self.operand()
         while self.waiting[-1].type == Token.OP_POST:
             self.waiting.pop()
@@ -67,26 +71,50 @@ class _Parser:
 
     def operand(self) -> Node:
         token = self.waiting[-1]
-        if token.subtype != Token.OPEN or token.type == Token.ARRAY:
+        if token.subtype != Token.OPEN:
             self.expect(Token.OPERAND)
             return _leaf(token)
         self.waiting.pop()
-        operands = []
-        while self.waiting[-1].subtype != Token.CLOSE:
-            operands.append(self.expression())
-            if token.type == Token.FUNC and self.waiting[-1].subtype != Token.CLOSE:
-                self.expect(Token.SEP)
-        self.waiting.pop()
         if token.type == Token.FUNC:
-            return Node(token.value[:-1].upper(), tuple(operands))
-        if len(operands) != 1:
-            raise Refusal("parentheses must hold one expression")
-        return operands[0]
+            return Node(token.value[:-1].upper().removeprefix("_XLFN."), self.arguments())
+        tree = self.array() if token.type == Token.ARRAY else self.expression()
+        self.expect(token.type)
+        return tree
+
+    def arguments(self) -> tuple[Node, ...]:
+        """One that is left empty, as in VLOOKUP(a, b, 2,), is zero."""
+        found: list[Node] = []
+        while self.waiting[-1].subtype != Token.CLOSE:
+            if found:
+                self.expect(Token.SEP)
+            is_empty = self.waiting[-1].subtype in (Token.ARG, Token.CLOSE)
+            found.append(ZERO if is_empty else self.expression())
+        self.waiting.pop()
+        return tuple(found)
+
+    def array(self) -> Node:
+        rows = [[self.element()]]
+        while self.waiting[-1].type == Token.SEP:
+            if self.waiting.pop().subtype == Token.ROW:
+                rows.append([])
+            rows[-1].append(self.element())
+        if len(set(map(len, rows))) > 1:
+            raise Refusal("the rows of an array differ in length")
+        return Node(LITERAL, content=np.array(rows, object))
+
+    def element(self) -> Any:
+        match self.signed():
+            case Node(name, (), content) if name == LITERAL and np.ndim(content) == 0:
+                return content
+            case Node("-", (_, Node(content=float(size)))):
+                return -size
+        raise Refusal("an array in braces may hold only constants")
 
 
 def _leaf(token: Token) -> Node:
     text = token.value
-    if token.subtype == Token.RANGE:
+    # The tokenizer takes the names Inf and NaN for numbers.
+    if token.subtype == Token.RANGE or (token.subtype == Token.NUMBER and text.isalpha()):
         return Node(REFERENCE, content=text)
     if token.subtype == Token.NUMBER:
         return Node(LITERAL, content=float(text))

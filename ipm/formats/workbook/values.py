@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 #: A polynomial in the decisions: the coefficient of each sorted tuple of columns, of at most two.
 Polynomial = dict[tuple[int, ...], float]
@@ -18,6 +21,18 @@ class Refusal(Exception):
     def __init__(self, cause: str, place: str = "") -> None:
         super().__init__(cause, place)
         self.cause, self.place = cause, place
+
+
+class Range(np.ndarray):
+    """The values of an area, which many formulas may search."""
+
+    @cached_property
+    def places(self) -> dict[tuple[type, Value], list[int]]:
+        """Where each constant stands. The type is in the key since True equals 1 in Python."""
+        found: dict[tuple[type, Value], list[int]] = {}
+        for at, value in enumerate(self.flat):
+            found.setdefault((type(value), constant(value)), []).append(at)
+        return found
 
 
 def constant(value: Value) -> Value:

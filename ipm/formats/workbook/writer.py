@@ -6,13 +6,16 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
 from math import isfinite
 from typing import Any
+
+from openpyxl.workbook.properties import CalcProperties
 
 from ipm.errors import InputWarning
 from ipm.formats import atomic
 from ipm.formats.reading import parsed
-from ipm.formats.workbook.book import Book, opened
+from ipm.formats.workbook.book import Book
 from ipm.formats.workbook.reader import decision_cells, model_sheet
 from ipm.problems import Program
 from ipm.result import Result, Status
@@ -24,6 +27,19 @@ FRAGILE = {
     "shapes and text boxes": rb"<xdr:(sp|cxnSp)[ >]",
     "some formatting of charts": rb"<c:chartSpace",
     "sparklines and newer validations or conditional formats": rb"<x14:(spark|dataVal|cond)",
+    "the saved values of formulas, until it is recalculated": rb"(</f>|<f [^<>]*/>)<v>[^<]",
+}
+#: The meaning of a part's folder or name. Any other is reported as it is spelled.
+PARTS = {
+    "activeX": "ActiveX controls",
+    "ctrlProps": "form controls",
+    "customXml": "custom XML data",
+    "embeddings": "embedded objects",
+    "media": "pictures",
+    "metadata": "the spilling of dynamic arrays",
+    "printerSettings": "printer settings",
+    "threadedComments": "threaded comments",
+    "vbaProject": "macros",
 }
 
 
@@ -32,13 +48,14 @@ def write_solved(
 ) -> None:
     """`problem` was read from this sheet of `source`. Only an optimum is put in the cells."""
     data = parsed(source, lambda _name, content, _notes: content, decoded=False)
-    copy = opened(data, keep_vba=path.lower().endswith(".xlsm"), rich_text=True)
+    book = Book(data, keep_vba=path.lower().endswith(".xlsm"), rich_text=True)
+    copy = book.written
     if result.status == Status.OPTIMAL:
-        book = Book(data)
         cells = decision_cells(book, model_sheet(book, sheet))
         for cell, value in zip(cells, result.x.tolist(), strict=True):
             copy[cell.sheet].cell(cell.row, cell.column, value)
     _report(copy.create_sheet(REPORT), problem, result)
+    copy.calculation = copy.calculation or CalcProperties()
     copy.calculation.fullCalcOnLoad = True
     copy.save(packed := io.BytesIO())
     with atomic.replacing(path, binary=True) as file:
@@ -65,9 +82,13 @@ def _report(sheet: Any, problem: Program, result: Result) -> None:
 
 
 def _lost(original: zipfile.ZipFile, copy: zipfile.ZipFile) -> list[str]:
-    def kinds(archive: zipfile.ZipFile) -> set[str]:
-        return set(re.findall(r"^xl/([A-Za-z]+)", "\n".join(archive.namelist()), re.MULTILINE))
+    def kinds(archive: zipfile.ZipFile) -> Counter[str]:
+        names = "\n".join(archive.namelist())
+        return Counter(re.findall(r"^(?:xl/|(?=customXml))([A-Za-z]+)", names, re.MULTILINE))
 
     parts = b"".join(original.read(name) for name in original.namelist() if name.endswith(".xml"))
     lost = [what for what, element in FRAGILE.items() if re.search(element, parts)]
-    return lost + sorted(kinds(original) - kinds(copy) - {"calcChain", "sharedStrings"})
+    before, after = kinds(original), kinds(copy)
+    missing = before.keys() - after.keys() - {"calcChain", "sharedStrings"}
+    missing |= {"media"} & (before - after).keys()  # openpyxl keeps only some kinds of picture
+    return lost + [PARTS.get(kind, kind) for kind in sorted(missing)]
