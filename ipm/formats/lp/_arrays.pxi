@@ -6,7 +6,7 @@ cdef array.array filled(str code, value, Py_ssize_t size):
 
 cdef inline Py_ssize_t lengthen(array.array items) except -1:
     """Make room for one more item, and return its index."""
-    cdef Py_ssize_t size = len(items)
+    cdef Py_ssize_t size = Py_SIZE(items)
     array.resize_smart(items, size + 1)
     return size
 

@@ -14,6 +14,7 @@ cimport cython
 from cpython cimport array
 from cpython.conversion cimport PyOS_string_to_double
 from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Realloc
+from cpython.object cimport Py_SIZE
 from libc.math cimport INFINITY, NAN, isfinite, isnan
 from libc.stdint cimport INT32_MAX, int32_t, uint32_t, uint64_t
 from libc.string cimport memcmp

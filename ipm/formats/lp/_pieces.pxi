@@ -1,5 +1,24 @@
 # Where a token ends and what kind it is. The text ends with a NUL and holds no other.
 
+# What a byte ends. One that ends a word also ends a label and a name.
+cdef enum:
+    WORD = 1
+    LABEL = 2
+    NAME = 4
+cdef unsigned char[256] ENDS = [
+    WORD * (byte in b"\0\t\n\v\f\r\x1c\x1d\x1e\x1f \\")
+    + LABEL * (byte in b":<>=[")
+    + NAME * (byte in b"-+*^:<>=![]")
+    for byte in range(256)
+]
+
+
+cdef inline const char* first_that_ends(const char* p, int what) noexcept:
+    while not ENDS[<unsigned char>p[0]] & (what | WORD):
+        p += 1
+    return p
+
+
 cdef inline bint is_digit(char c) noexcept:
     return c'0' <= c <= c'9'
 
@@ -9,7 +28,7 @@ cdef inline bint is_comparison(char c) noexcept:
 
 
 cdef inline bint ends_word(char c) noexcept:
-    return is_blank(c) or c in b"\0\x1c\x1d\x1e\x1f\\"
+    return ENDS[<unsigned char>c] & WORD
 
 
 cdef inline const char* end_of_digits(const char* p) noexcept:
@@ -18,7 +37,7 @@ cdef inline const char* end_of_digits(const char* p) noexcept:
     return p
 
 
-cdef const char* end_of_decimal(const char* p) noexcept:
+cdef inline const char* end_of_decimal(const char* p) noexcept:
     """The end of a number such as 1, 1., .5 or 2e-3. It is p if none starts there."""
     if not is_digit(p[p[0] == c'.']):
         return p
@@ -33,25 +52,27 @@ cdef const char* end_of_decimal(const char* p) noexcept:
     return p
 
 
-cdef const char* end_of_name(const char* start) noexcept:
+cdef inline const char* end_of_name(const char* start) noexcept:
     """The end of a name, which may have indices as in x[1,-2]."""
     cdef const char* p = start
     cdef const char* close
     if p[0] in b"/[":
         return p
-    while not (ends_word(p[0]) or p[0] in b"-+*^:<>=]" or p[0] == c'!' and p[1] == c'='):
+    while True:
+        p = first_that_ends(p, NAME)
         if p[0] == c'[':
             close = p + 1
             while not (ends_word(close[0]) or close[0] in b"[]"):
                 close += 1
             if close[0] != c']':
-                break
+                return p
             p = close
+        elif p[0] != c'!' or p[1] == c'=':
+            return p
         p += 1
-    return p
 
 
-cdef const char* end_of_token(const char* start) noexcept:
+cdef inline const char* end_of_token(const char* start) noexcept:
     cdef const char* p = end_of_decimal(start)
     if p > start:
         while p[0] in b",._'" and is_digit(p[1]):  # what would make it a mistyped number
@@ -69,11 +90,17 @@ cdef const char* end_of_token(const char* start) noexcept:
 
 cdef const char* end_of_first_token(const char* start, bint by_gurobi) except NULL:
     """After a blank, a label may be nearly anything, and so may a name that Gurobi wrote."""
-    cdef const char* p = start
-    cdef bint whole = by_gurobi and starts_with_letter(start)
-    while not (ends_word(p[0]) or p[0] in b":<>=" or p[0] == c'[' and not whole):
-        p += 1
-    return p if whole or p > start and p[0] == c':' else end_of_token(start)
+    cdef const char* p
+    if by_gurobi and starts_with_letter(start):
+        p = first_that_ends(start, LABEL)
+        while p[0] == c'[':
+            p = first_that_ends(p + 1, LABEL)
+        return p
+    cdef const char* end = end_of_token(start)
+    if ends_word(end[0]):
+        return end
+    p = first_that_ends(start, LABEL)
+    return p if p > start and p[0] == c':' else end
 
 
 cdef bint starts_with_letter(const char* p) except -1:

@@ -90,7 +90,8 @@ def _renamed(noun: str, names: list[str], comments: list[str]) -> list[str]:
 
 def restored(problem: Program, text: bytes) -> Program:
     """Undo what the comments describe."""
-    text = text.replace("\xa0".encode(), b" ")  # text copied from a web page has no-break spaces
+    if not text.isascii():  # text copied from a web page has no-break spaces
+        text = text.replace("\xa0".encode(), b" ")
     comments = list(COMMENT.finditer(text))
     if not comments:
         return problem

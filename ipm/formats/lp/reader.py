@@ -119,7 +119,7 @@ class Columns:
         self.names = tokens.texts(self.first)
         self.of_word = np.zeros(len(tokens.words), np.int32)
         self.of_word[self.words] = np.arange(len(self.words))
-        check_names(tokens, self.names, self.first.tolist(), notes)
+        check_names(tokens, self.names, self.first, notes)
 
     def at(self, token: Indices) -> Indices:
         return self.of_word[self.tokens.word[token]]

@@ -130,11 +130,11 @@ class Rows:
     def names(self, notes: list[Note]) -> list[str]:
         """The rows' names. An unnamed row, or one with a duplicate name, is named by its index."""
         starts = np.asarray(self.starts)
-        named = self.tokens.are("L")[starts]
+        named = np.asarray(self.tokens.token_kinds)[starts] == ord("L")
         labels = self.tokens.texts(starts[named])
-        taken, seen, repeats = set(labels), set(), array("i")
-        if len(taken) == len(starts):
+        if named.all() and np.bincount(self.tokens.word[starts]).max(initial=0) <= 1:
             return labels
+        taken, seen, repeats = set(labels), set(), array("i")
         stated = iter(labels)
         labels = [next(stated) if has_name else "" for has_name in named.data]
         for row, label in enumerate(labels):

@@ -48,9 +48,8 @@ class Tokens(Scan):
         self.end = len(self.kinds) - 1
 
     def are(self, letters: str) -> Mask:
-        among = np.zeros(256, bool)
-        among[list(letters.encode())] = True
-        return among[np.asarray(self.token_kinds)]
+        among = bytes(byte in letters.encode() for byte in range(256))
+        return np.frombuffer(self.token_kinds.tobytes().translate(among), bool)
 
     def text(self, token: int) -> str:
         return self.words[self.token_words[token]]
