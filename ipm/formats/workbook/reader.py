@@ -115,6 +115,8 @@ class _Model:
             objective, place = self.terms(self.evaluator.value(cell), cell), self.place(cell)
             if sense not in (MAXIMUM, MINIMUM, TARGET):
                 raise Refusal("solver_typ does not say whether to maximise or minimise")
+            if not any(objective):  # as when a macro fills it, or a value was pasted over it
+                self.warn(f"the objective {cell.name()} depends on no decision cell")
             if sense == TARGET:
                 self.add_row(cell, EQUAL, self.setting("val") if self.has("val") else 0.0, "val")
         count = len(self.columns)
@@ -139,6 +141,9 @@ class _Model:
         except InputError as error:
             raise Refusal(str(error), place) from None
 
+    def warn(self, cause: str) -> None:
+        self.notes.append(Note(None, printable(f"sheet {self.sheet}: {cause}")))
+
     def has(self, name: str) -> bool:
         return self.book.local_name(self.sheet, f"solver_{name}") is not None
 
@@ -157,8 +162,7 @@ class _Model:
         if self.has("neg"):
             return self.setting("neg") == 1
         if (self.lower == -inf).any():
-            cause = "has no solver_neg, so decision cells without a lower bound are non-negative"
-            self.notes.append(Note(None, f"sheet {printable(self.sheet)} {cause}"))
+            self.warn("solver_neg is missing, so cells without a lower bound are non-negative")
         return True  # as in OpenSolver
 
     def add_constraint(self, index: int) -> None:

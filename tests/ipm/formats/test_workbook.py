@@ -98,7 +98,7 @@ def save(tmp_path):
         ("=HLOOKUP(+B3,A3:C4,2,)*A1+CHOOSE(2,A1,B1)+PRODUCT(C1,A4:B4)", [3, 1, 6], 0),
         ("=_xlfn.XLOOKUP(C3,Goods[Kind],Goods[Unit price])*A1", [10, 0, 0], 0),
         ("=VLOOKUP(B3,Goods[],2,0)*A1+SUM(Goods[[#All],[Kind]:[Unit price]])", [20, 0, 0], 60),
-        ("=SUMPRODUCT(A:A,'My data'!B:B)", [0, 0, 0], 40),
+        ("=A1+SUMPRODUCT(A:A,'My data'!B:B)", [1, 0, 0], 40),
     ],
 )
 def test_formulas(save, formula, costs, offset):
@@ -174,6 +174,7 @@ def test_a_mutated_formula_gives_a_value_or_a_refusal(save):
     assert 0 < refused < 2000
 
 
+@pytest.mark.filterwarnings("ignore:.*depends on no decision")
 def test_mutated_names_give_a_problem_or_an_input_error(save, monkeypatch):
     from ipm.formats.workbook import reader
 
@@ -217,6 +218,11 @@ def test_non_negativity(save):
     with pytest.warns(InputWarning, match="are non-negative"):
         assert list(ipm.read(save("=A1", neg=None)).lower) == [0, 0, 0]
     assert ipm.solve(ipm.read(save("=A1", lhs1="$A$1", rhs1=-1))).status == "infeasible"
+
+
+def test_a_constant_objective_warns(save):
+    with pytest.warns(InputWarning, match="Plan!E1 depends on no decision"):
+        ipm.read(save(12))
 
 
 def test_a_target_value(save):
@@ -315,7 +321,7 @@ def test_libreoffice_recalculates_the_copy_to_our_objective(save, tmp_path):
     assert book["Plan"]["E1"].value == pytest.approx(38)
 
 
-@pytest.mark.filterwarnings("ignore:.*has no solver_neg")
+@pytest.mark.filterwarnings("ignore:.*depends on no decision")
 @pytest.mark.skipif(not os.environ.get("IPM_DATA"), reason="IPM_DATA is not set")
 def test_opensolvers_sheets(monkeypatch):
     from ipm.formats.workbook import reader
