@@ -107,10 +107,8 @@ class Restoration:
     def __init__(self, stated: Program, text: bytes) -> None:
         self.stated, self.text = stated, text
         self.names = {"row": stated.row_names or [], "column": stated.column_names or []}
-        self.places = {
-            noun: {name: place for place, name in enumerate(names)}
-            for noun, names in self.names.items()
-        }
+        #: Each name's index, worked out when a comment first names a row or a column.
+        self.places: dict[str, dict[str, int]] = {}
         self.renamings: dict[str, dict[int, tuple[str, int]]] = {"row": {}, "column": {}}
         self.ranges: list[tuple[int, int, int]] = []
         self.paired: set[int] = set()
@@ -180,7 +178,7 @@ class Restoration:
         columns = np.delete(np.arange(len(stated.c)), list(self.constants))
         linear = LP(
             stated.c[columns],
-            stated.A[rows][:, columns],
+            stated.A[rows][:, columns] if self.ranges or self.constants else stated.A,
             stated.row_lower[rows],
             upper[rows],
             stated.lower[columns],
@@ -195,6 +193,14 @@ class Restoration:
 
     def _own_names(self, noun: str, kept: list[int]) -> list[str] | None:
         renamings, written = self.renamings[noun], self.names[noun]
+        own = self._renamed(noun, kept) if renamings else [written[place] for place in kept]
+        letter = noun[0].upper()
+        if noun in self.unnamed and all(name == f"{letter}{i}" for i, name in enumerate(own)):
+            return None  # only while they are the defaults, so that an edit loses no name
+        return own
+
+    def _renamed(self, noun: str, kept: list[int]) -> list[str]:
+        renamings, written = self.renamings[noun], self.names[noun]
         names = {place: written[place] for place in kept}
         taken = {name for place, name in names.items() if place not in renamings}
         for place, (name, at) in renamings.items():
@@ -204,12 +210,11 @@ class Restoration:
                 raise self._fault(at, f"another {noun} is also named {quote(name)}")
             taken.add(name)
             names[place] = name
-        own = list(names.values())
-        if noun in self.unnamed and own == [f"{noun[0].upper()}{i}" for i in range(len(own))]:
-            return None  # only while they are the defaults, so that an edit loses no name
-        return own
+        return list(names.values())
 
     def _place(self, noun: str, name: str, at: int) -> int:
+        if noun not in self.places:
+            self.places[noun] = {each: place for place, each in enumerate(self.names[noun])}
         if name not in self.places[noun]:
             raise self._fault(at, f"there is no {noun} {quote(name)}")
         return self.places[noun][name]
