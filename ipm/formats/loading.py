@@ -19,11 +19,12 @@ MIB = 2**20
 MAX_SIZE = 4096 * MIB
 #: The most bytes in a line.
 MAX_LINE = MIB
-#: The largest expansion ratio allowed for decompressed data of more than SMALL_SIZE bytes.
-MAX_EXPANSION = 500
-SMALL_SIZE = 2 * MIB
-#: Beyond this size, the whole stream's expansion is checked before more of it is kept.
+#: Beyond this size, the expansion ratio is checked before more decompressed data is kept.
 UNMEASURED_SIZE = 128 * MIB
+#: The same for an LP file, whose text can state a term in two bytes.
+UNMEASURED_LP_SIZE = 2 * MIB
+#: The largest expansion ratio allowed for such data.
+MAX_EXPANSION = 500
 
 COMPRESSIONS: dict[bytes, tuple[str, Callable[..., Any]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
@@ -57,27 +58,25 @@ def load(path: str) -> bytes:
 
 
 def _decompress(path: str, packed: bytes, name: str, opener: Callable[..., Any]) -> bytes:
-    too_dense = FileError(
-        None,
-        f"the {name} data expands more than {MAX_EXPANSION} times; "
-        "if it is a model, decompress it first",
-    )
+    unmeasured = UNMEASURED_LP_SIZE if named_format(path) == CPLEX_LP else UNMEASURED_SIZE
 
     def measure() -> None:
         source, size = io.BytesIO(packed), 0
         for chunk in _chunks(opener(source)):
             size += len(chunk)
-            if size > max(UNMEASURED_SIZE, MAX_EXPANSION * source.tell()):
-                raise too_dense
+            if size > max(unmeasured, MAX_EXPANSION * source.tell()):
+                raise FileError(
+                    None,
+                    f"the {name} data expands more than {MAX_EXPANSION} times; "
+                    "if it is a model, decompress it first",
+                )
 
     def unpack() -> Iterator[bytes]:
         size = 0
         for chunk in _chunks(opener(io.BytesIO(packed))):
-            if size <= UNMEASURED_SIZE < size + len(chunk):
+            if size <= unmeasured < size + len(chunk):
                 measure()
             size += len(chunk)
-            if size > max(SMALL_SIZE, MAX_EXPANSION * len(packed)):
-                raise too_dense
             yield chunk
 
     try:

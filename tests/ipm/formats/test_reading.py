@@ -91,9 +91,9 @@ def test_size_limit(read_file, monkeypatch, compress):
 
 @pytest.mark.parametrize("compress", COMPRESSORS)
 def test_expansion_limit(read_file, compress):
-    assert_is_bakery(read_file(compress(FREE.encode() + b"\n" * loading.MIB)))
+    assert_is_bakery(read_file(compress(FREE.encode() + b"\n" * 3 * loading.MIB)))
     with pytest.raises(InputError, match="expands more than 500 times"):
-        read_file(compress(FREE.encode() + b"\n" * loading.SMALL_SIZE))
+        read_file(compress(b"min\n x" + b"+x" * 2 * loading.MIB), "model.lp.gz")
 
 
 def test_large_compressed_data_is_measured_before_it_is_kept(read_file, monkeypatch):
