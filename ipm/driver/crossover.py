@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ipm import constants
 from ipm.driver.monitor import Monitor, TimeLimit
 from ipm.driver.outcome import Note, Outcome
 from ipm.driver.verify import ProgramVerifier
@@ -16,7 +15,7 @@ def from_basis(monitor: Monitor, verifier: ProgramVerifier, basis: Basis) -> Out
     """Simplex steps from the user's basis. None if the interior-point method is needed."""
     with monitor.phase("simplex"):
         simplex = Simplex(verifier.problem, verifier.units, monitor.check_time)
-        simplex.tableau.pivot_limit = len(basis.rows) + constants.EXTRA_PIVOTS
+        simplex.limit_pivots()
         try:
             simplex.load(basis)
             return verifier.check(simplex.optimal_vertex(verifier.tolerance))

@@ -26,7 +26,6 @@ def ranges(Tableau t):
 
 def optimise_again(Tableau t, double tolerance):
     """Reoptimise after a change of bounds, even after a failure. False if infeasible."""
-    t.cost[:] = t.true_cost
     t.pivots = 0
     try:
         optimise(t, tolerance)

@@ -10,6 +10,7 @@ def optimise(Tableau t, double tolerance):
     """Pivot until no bound or reduced cost is off by more than the tolerance, or raise Stuck."""
     cdef long before
     t.tolerance = tolerance
+    t.cost[:] = t.true_cost  # which the caller may have changed, or a failure left shifted
     t.recompute()
     for _ in range(MOST_ROUNDS):
         before = t.pivots

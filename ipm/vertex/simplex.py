@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ipm import constants
 from ipm.checks.optimality import Answer, assess
 from ipm.models.standard_form import scaled_with_slacks
 from ipm.problems import Program
@@ -25,18 +26,28 @@ class Simplex:
     def __init__(
         self, problem: Program, units: Units, check_time: Callable[[], None] = lambda: None
     ) -> None:
-        self.problem, self._units = problem, units
         rows, self.columns = problem.A.shape
         slacks = np.arange(rows, dtype=np.int32)
         A = scaled_with_slacks(problem.A, 1 / units.rows, units.columns, slacks)
+        #: The user's values and reduced costs are the tableau's times this and `cost_units`.
+        self.value_units = np.concatenate((units.columns, units.rows))
+        self._cost, self.lower, self.upper = np.zeros((3, A.shape[1]))
+        self.take(problem, units)
+        self.tableau = Tableau(A, self._cost, self.lower, self.upper, check_time)
+
+    def fits(self, problem: Program, units: Units) -> bool:
+        """Whether the problem has the tableau's scaled matrix."""
+        same_units = np.array_equal(np.concatenate((units.columns, units.rows)), self.value_units)
+        return problem.A is self.problem.A and same_units
+
+    def take(self, problem: Program, units: Units) -> None:
+        """Take the costs and bounds of a problem that `fits`, and keep the factored basis."""
+        self.problem, self._units, n = problem, units, self.columns
+        self.cost_units = units.objective * (-1 if problem.maximize else 1) / self.value_units
         upper = np.concatenate((problem.upper, problem.row_upper))
         lower = np.minimum(np.concatenate((problem.lower, problem.row_lower)), upper)
-        #: The user's values and reduced costs are the tableau's times these.
-        self.value_units = np.concatenate((units.columns, units.rows))
-        self.cost_units = units.objective * (-1 if problem.maximize else 1) / self.value_units
-        cost = np.concatenate((problem.c, np.zeros(rows))) / self.cost_units
-        self.lower, self.upper = lower / self.value_units, upper / self.value_units
-        self.tableau = Tableau(A, cost, self.lower, self.upper, check_time)
+        self._cost[:n] = problem.c / self.cost_units[:n]
+        self.lower[:], self.upper[:] = lower / self.value_units, upper / self.value_units
 
     def cross_over(self, answer: Answer) -> None:
         """Move from an interior solution to a basis that is equally close to optimal."""
@@ -58,7 +69,16 @@ class Simplex:
         self.tableau.values[:] = np.where(np.isfinite(bound), bound, 0.0)
         self.tableau.choose_basis(np.flatnonzero(states == "basic").astype(np.int32), 0.0)
 
+    def limit_pivots(self) -> None:
+        """Count pivots afresh, and allow only as many as would beat an interior-point solve."""
+        self.tableau.pivots = 0
+        self.tableau.pivot_limit = self.problem.A.shape[0] + constants.EXTRA_PIVOTS
+
     def optimal_vertex(self, tolerance: float) -> Answer:
+        """The `optimal_answer`, with its basis."""
+        return self.optimal_answer(tolerance)._replace(basis=self.basis())
+
+    def optimal_answer(self, tolerance: float) -> Answer:
         """Pivot to a vertex that passes the check on the user's data, or raise Stuck."""
         tableau, n = self.tableau, self.columns
         for own in TOLERANCES:
@@ -68,7 +88,7 @@ class Simplex:
                 self.problem, x[:n], d[n:], tolerance, tableau.places[:n] >= 0, self._units
             )
             if answer.error <= tolerance:
-                return answer._replace(basis=self.basis())
+                return answer
         raise Stuck(f"the vertex has a relative error of {answer.error:.1e}")
 
     def basis(self) -> Basis:
