@@ -97,7 +97,7 @@ def steepest_ray(monitor: Monitor, verifier: ProgramVerifier) -> Outcome | None:
         maximize=problem.maximize,
     )
     strict = ProgramVerifier(directions, verifier.tolerances.ray_problem)
-    outcome = run_attempts(monitor, strict, purpose="steepest ray")
+    outcome = run_attempts(monitor, strict, purpose=retries.RAY_PROBLEM)
     if outcome and outcome.status != Status.OPTIMAL:
         return outcome
     return verifier.check_direction(strict.best.x)

@@ -70,3 +70,6 @@ class FaceCheck(IterateCheck[Answer]):
 
     def certificate(self, point: Point) -> Outcome | None:
         return self._plain.certificate(point)
+
+    def variables(self, point: Point) -> Floats:
+        return self._plain.variables(point)

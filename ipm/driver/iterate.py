@@ -8,7 +8,7 @@ from typing import Any
 from ipm import constants
 from ipm.driver.monitor import Monitor
 from ipm.driver.outcome import Failure, Note, Outcome
-from ipm.driver.retries import Attempt
+from ipm.driver.retries import RAY_PROBLEM, Attempt
 from ipm.driver.verify import IterateCheck
 from ipm.methods.loop import iterates
 from ipm.methods.method import Move
@@ -55,6 +55,8 @@ def follow(
         for iterate, measures, move in path:
             if not isfinite(sum(measures)):
                 break
+            if monitor.point_callback and attempt.purpose != RAY_PROBLEM:
+                monitor.point_callback.x = check.variables(model.solution(iterate))
             interrupted = monitor.record(measures, model.cone.centrality(iterate), move)
             point, outcome = model.solution(iterate), None
             near = limits.is_near(measures.gap, error := measures.error)

@@ -21,8 +21,21 @@ from ipm.models.model import Measures
 from ipm.options import Options
 from ipm.options.resolved import kkt_settings
 from ipm.result import Iteration
+from linsolve.arrays import Floats
 
 Callback = Callable[[Iteration], object]
+
+
+class PointCallback:
+    """A callback that also gets an LP's or QP's x, at the cost of a postsolve in each iteration."""
+
+    def __init__(self, report: Callable[[Iteration, Floats], object], columns: int) -> None:
+        self._report = report
+        #: The last iterate, in the user's variables.
+        self.x: Floats = np.zeros(columns)
+
+    def __call__(self, iteration: Iteration) -> object:
+        return self._report(iteration, self.x.copy())
 
 
 class TimeLimit(Exception):
@@ -55,6 +68,7 @@ class Monitor:
         self.timings: dict[str, float] = defaultdict(float)
         self.system: kkt.NewtonSystem[Any] | None = None
         self.log = IterationLog(problem) if options.verbose else None
+        self.point_callback = callback if isinstance(callback, PointCallback) else None
         self._callback, self._attempt = callback, Attempt()
         self._uncounted = self._reported = 0
 

@@ -12,6 +12,9 @@ from ipm.options import Options
 from ipm.options.resolved import chosen_method, keeps_start
 from ipm.problems import Program
 
+#: The one auxiliary problem whose variables are a direction, and not a point of the user's problem.
+RAY_PROBLEM = "steepest ray"
+
 
 class Attempt(NamedTuple):
     """One sequence of iterates."""

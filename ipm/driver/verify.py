@@ -83,6 +83,10 @@ class IterateCheck(Generic[A]):
         """Called for every iterate, which may be a ray."""
         return None
 
+    def variables(self, point: Point) -> Floats:
+        """The user's x, unchecked. Only an LP or QP is asked for it."""
+        raise NotImplementedError
+
 
 class LinearVerifier(Verifier[A], ABC):
     """Takes the points and rays of an LP or QP, which may stand for another problem."""
@@ -186,6 +190,9 @@ class LinearCheck(IterateCheck[Any]):
             direction = reduction.restore_direction(form.restore_direction(point))
             outcome = self.verifier.check_direction(direction)
         return outcome
+
+    def variables(self, point: Point) -> Floats:
+        return self._restored(point)[0]
 
     def _restored(self, point: Point) -> tuple[Floats, Floats]:
         return self.reduction.restore(*self.model.form.restore(point))

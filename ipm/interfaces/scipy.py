@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from ipm.driver.monitor import PointCallback
 from ipm.driver.solve import solve
 from ipm.errors import InputError
 from ipm.options import Options
@@ -62,8 +63,6 @@ def linprog(
 
     `options` may hold SciPy's names or ours, and keywords override it. See docs/interfaces.md.
     """
-    from scipy.optimize import OptimizeResult  # slow to import
-
     if not isinstance(method, str) or method.lower() not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if callback is not None and not callable(callback):
@@ -80,10 +79,7 @@ def linprog(
         *column_bounds(bounds, len(cost)),
         integer=integer_columns(integrality, len(cost)),
     )
-
-    def report(step: Iteration) -> object:
-        return callback and callback(OptimizeResult(nit=step.iteration, fun=step.objective))
-
+    report = None if callback is None else scipy_callback(problem, len(most), callback)
     result = solve(problem, Options(**settings), start=x0, callback=report)
     return scipy_result(problem, len(most), result)
 
@@ -143,6 +139,21 @@ def integer_columns(integrality: ArrayLike | None, columns: int) -> Floats | Non
     rule = "it must be 0 or 1, as semi-continuous columns are not supported"
     validation.refuse_where((kinds != 0) & (kinds != 1), "integrality", kinds, rule)
     return kinds
+
+
+def scipy_callback(
+    problem: LP, inequalities: int, callback: Callable[[OptimizeResult], object]
+) -> PointCallback:
+    from scipy.optimize import OptimizeResult  # slow to import
+
+    def report(step: Iteration, x: Floats) -> object:
+        slack, con = np.split(problem.row_upper - problem.A @ x, [inequalities])
+        point = {"x": x, "fun": float(problem.c @ x), "slack": slack, "con": con}
+        # SciPy's interior-point method gives these values at every iterate too.
+        running = {"phase": 1, "status": 0, "success": False, "complete": False}
+        return callback(OptimizeResult(point | running, nit=step.iteration, message=step.attempt))
+
+    return PointCallback(report, len(problem.c))
 
 
 def scipy_result(problem: LP, inequalities: int, result: Result) -> OptimizeResult:

@@ -111,6 +111,54 @@ def test_options_callback_and_start(capsys):
 
 
 @pytest.mark.parametrize(
+    "options", [{}, {"presolve": False}, {"homogeneous": True}, {"finite_termination": True}]
+)
+def test_the_callback_sees_the_users_variables_and_changes_nothing(options):
+    attempts, converged = set(), 0
+    for seed in range(60):
+        lp, steps = random_lp(seed) | {"method": "interior-point", "options": options}, []
+        result, plain = ipm.linprog(**lp, callback=steps.append), ipm.linprog(**lp)
+        assert (result.status, result.nit, result.fun) == (plain.status, plain.nit, plain.fun)
+        for step in steps:
+            rounding = 1e-13 * (1 + abs(step.x).sum())
+            assert step.fun == pytest.approx(lp["c"] @ step.x)
+            assert step.slack == pytest.approx(lp["b_ub"] - lp["A_ub"] @ step.x, abs=rounding)
+            assert step.con == pytest.approx(lp["b_eq"] - lp["A_eq"] @ step.x, abs=rounding)
+            assert (step.status, step.phase, step.success) == (0, 1, False)
+            attempts.add(step.message.partition(",")[0])
+        if steps and result.success:
+            converged += 1
+            assert steps[-1].nit == result.nit
+            assert steps[-1].x == pytest.approx(result.x, rel=1e-4, abs=1e-4), seed
+    assert converged >= 10
+    assert {"cold start", "feasibility problem"} <= attempts
+
+
+def test_the_callback_is_never_shown_a_ray_as_a_point(monkeypatch):
+    """The first attempts are made to miss the ray, so that an auxiliary problem must find it."""
+    monkeypatch.setattr("ipm.driver.verify.LinearCheck.certificate", lambda *_: None)
+    steps = []
+    result = ipm.linprog([-1, -1], [[1, -1]], [1], callback=steps.append, presolve=False)
+    rays = [k for k, step in enumerate(steps) if step.message.startswith("steepest ray")]
+    assert result.status == 3 and len(rays) > 1
+    assert all((steps[k].x == steps[rays[0] - 1].x).all() for k in rays)
+
+
+def test_the_callback_may_stop_the_solve_spoil_x_or_be_scipys_own(capsys):
+    lp = SMALL | {"presolve": False}
+    stopped = ipm.linprog(**lp, callback=lambda step: step.nit == 2)
+    assert (stopped.status, stopped.nit) == (1, 2)
+    assert ipm.linprog(**lp, callback=lambda step: step.x.fill(np.nan)).fun == -22
+    assert ipm.linprog(**lp, callback=optimize.linprog_verbose_callback).success
+    assert "Current Solution Vector" in capsys.readouterr().out
+
+
+def test_without_a_callback_no_iterate_is_restored_for_one(monkeypatch):
+    monkeypatch.delattr("ipm.driver.verify.LinearCheck.variables")
+    assert ipm.linprog(**SMALL, presolve=False).nit > 0
+
+
+@pytest.mark.parametrize(
     ("change", "message"),
     [
         ({"b_ub": [1]}, "b_ub has 1 entries, but A_ub has 2 rows"),
