@@ -1,4 +1,4 @@
-"""A solver for PuLP: `problem.solve(IPM())`."""
+"""A solver for PuLP: `problem.solve(IPM())`. Importing it also tells `pulp.getSolver` of it."""
 
 from __future__ import annotations
 
@@ -52,6 +52,12 @@ class IPM(pulp.LpSolver):
     def copy(self) -> Self:
         return copy.deepcopy(self)
 
+    def toDict(self) -> dict[str, Any]:
+        limit = {} if self.timeLimit is None else {"timeLimit": self.timeLimit}
+        return super().toDict() | limit  # PuLP leaves out a limit of 0
+
+    to_dict = toDict
+
     def actualSolve(self, lp: pulp.LpProblem, **keywords: Any) -> int:
         # PuLP's users expect a vertex solution.
         given = {"crossover": True, "verbose": bool(self.msg), "relax": not self.mip}
@@ -82,6 +88,16 @@ class IPM(pulp.LpSolver):
         found = pulp.LpSolutionIntegerFeasible if feasible else pulp.LpSolutionNoSolutionFound
         lp.assignStatus(*VERDICTS.get(result.status, (pulp.LpStatusNotSolved, found)))
         return lp.status
+
+
+class Ipmkit(IPM):
+    """The same solver under the name that it has in other tools. PuLP allows a class one name."""
+
+    name = "ipmkit"
+
+
+# PuLP's getSolver, getSolverFromDict, getSolverFromJson and listSolvers all read this list.
+pulp.apis._all_solvers.extend((IPM, Ipmkit))
 
 
 def refuse_discrete(lp: pulp.LpProblem, relax: bool) -> None:

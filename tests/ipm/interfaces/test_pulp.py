@@ -76,3 +76,25 @@ def test_options_and_warm_starts(capsys):
     assert problem.solverModel.iterations < cold
     with pytest.raises(ipm.InputError, match="unknown option 'gapRel'"):
         IPM(gapRel=0.1)
+
+
+def test_pulp_restores_the_solver_with_its_options(tmp_path):
+    options = ipm.Options(presolve=False, tolerance=1e-6)
+    solver = IPM(mip=False, options=options, warmStart=True, crossover=False, backend="qdldl")
+    solver.toJson(tmp_path / "solver.json")
+    for restored in (
+        pulp.getSolverFromDict(solver.toDict()),
+        pulp.getSolverFromJson(tmp_path / "solver.json"),
+    ):
+        assert (type(restored), vars(restored)) == (IPM, vars(solver))
+        problem, _, _ = mix(category=pulp.LpInteger)
+        assert problem.solve(restored) == pulp.LpStatusOptimal
+        assert (problem.solverModel.kkt.backend, problem.solverModel.basis) == ("qdldl", None)
+
+
+@pytest.mark.parametrize("name", ["ipmkit", "IPM"])
+def test_pulp_knows_the_solver_by_name(name):
+    solver = pulp.getSolverFromDict(pulp.getSolver(name, timeLimit=0, presolve=False).to_dict())
+    problem, _, _ = mix()
+    problem.solve(solver)
+    assert (solver.name, problem.solverModel.status) == (name, "time_limit")
