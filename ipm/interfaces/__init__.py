@@ -1,4 +1,4 @@
-"""The solver as other tools call it. `cvxpy` and `pulp` are loaded when first named."""
+"""The solver as other tools call it. Each tool's module is loaded when first named."""
 
 from importlib import import_module
 from types import ModuleType
@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from ipm.extras import require
 
 if TYPE_CHECKING:
-    from ipm.interfaces import cvxpy, pulp
+    from ipm.interfaces import cvxpy, linopy, optlang, pulp, qpsolvers
 
-__all__ = ["cvxpy", "pulp"]
+__all__ = ["cvxpy", "linopy", "optlang", "pulp", "qpsolvers"]
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -63,7 +63,7 @@ def test_a_transport_model_has_the_same_objective_and_prices(tool, monkeypatch):
 def test_import_loads_no_tool_and_a_missing_one_is_named():
     code = (
         "import sys, ipm; ipm.linprog;"
-        "print({'cvxpy', 'pulp', 'scipy.optimize'} & set(sys.modules));"
+        "print({*ipm.interfaces.__all__, 'scipy.optimize'} & set(sys.modules));"
         "sys.modules['pulp'] = None; ipm.interfaces.pulp"
     )
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
