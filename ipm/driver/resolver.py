@@ -19,16 +19,22 @@ from ipm.result import Result, Status
 from ipm.vertex._simplex import Stuck
 from ipm.vertex.simplex import Simplex
 
+#: A basis that took more pivots than this is worth going back to.
+MANY_PIVOTS = 100
+
 
 class Resolver:
     """While the problems share one matrix object, the factored basis is kept between them.
 
     A re-solve often takes only a few pivots, which cost less than the setup of `ipm.solve`. So the
     problems are trusted to be valid and continuous, and a re-solve's result has no `basis`.
+    They must all have the shape of the first basis.
     """
 
     def __init__(self, basis: Basis | None = None) -> None:
+        #: The last basis that was costly to find, and the problem that it solved.
         self._basis = basis
+        self._origin: Program | None = None
         #: If there is one, it holds the last basis.
         self._simplex: Simplex | None = None
         self._clock = Clock()
@@ -45,7 +51,7 @@ class Resolver:
             options = options.replace(time_limit=max(options.time_limit - self._clock.seconds, 0))
         result = solve(problem, options)
         if result.basis:
-            self._basis, self._simplex = result.basis, None
+            self._basis, self._origin, self._simplex = result.basis, problem, None
         return result
 
     def _from_last_basis(self, problem: Program, options: Options) -> Result | None:
@@ -77,6 +83,8 @@ class Resolver:
 
     def _pivot(self, verifier: ProgramVerifier) -> Outcome | None:
         problem, units, simplex = verifier.problem, verifier.units, self._simplex
+        if simplex and self._origin and goes_back(self._origin, simplex.problem, problem):
+            self._simplex = simplex = None
         if simplex and simplex.fits(problem, units):
             simplex.take(problem, units)
         else:
@@ -91,7 +99,23 @@ class Resolver:
         except Stuck:
             outcome = None
         self._simplex = simplex
+        if outcome and (self._origin is None or simplex.tableau.pivots > MANY_PIVOTS):
+            self._basis, self._origin = simplex.basis(), problem
         return outcome
+
+
+def goes_back(origin: Program, last: Program, problem: Program) -> bool:
+    """Whether the problem has the origin's objective, and undoes a change to the origin's bounds.
+
+    A knockout can lead in two pivots to a vertex so degenerate that the way back takes thousands.
+    """
+    if problem.maximize != origin.maximize or not np.array_equal(problem.c, origin.c):
+        return False
+    first, then, now = (
+        np.concatenate((each.lower, each.upper, each.row_lower, each.row_upper))
+        for each in (origin, last, problem)
+    )
+    return bool(((then != first) & (now == first)).any())
 
 
 class Clock:

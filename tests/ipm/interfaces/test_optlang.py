@@ -302,6 +302,16 @@ def test_gene_deletions(model, glpk):
     assert "infeasible" in set(found.status)
 
 
+def test_undoing_a_knockout_takes_no_pivots(model):
+    model.slim_optimize()
+    with model:
+        model.reactions.ENO.knock_out()
+        assert model.slim_optimize() == near(0)
+        assert model.solver.problem.result.pivots > 0
+    assert model.slim_optimize() == near(GROWTH)
+    assert model.solver.problem.result.pivots == 0
+
+
 def test_parsimonious_and_loopless_fluxes(model, glpk):
     for method in flux_analysis.pfba, flux_analysis.loopless_solution:
         found, expected = method(model), method(glpk)
