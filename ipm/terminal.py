@@ -1,8 +1,11 @@
 """Terminal output: aligned tables, with control characters escaped."""
 
 import sys
-from collections.abc import Container, Sequence
-from contextlib import suppress
+import warnings
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from ipm.errors import InputWarning
 
 
 def printable(text: str) -> str:
@@ -24,3 +27,12 @@ def tell(line: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
             print(printable(line), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def telling_warnings() -> Iterator[None]:
+    """Show each warning as one line."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"ipm: warning: {message}")
+        yield

@@ -31,3 +31,17 @@ def public(data):
         return paths
 
     return find
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    """A Dask cluster of one worker, on the loopback address."""
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    ) as cluster:
+        yield cluster

@@ -23,7 +23,7 @@ LAYERS = """
     ipm.problems ipm.scaling ipm.result ipm.log ipm.checks ipm.formats ipm.presolve ipm.models
     ipm.methods
     ipm.options ipm.vertex ipm.driver ipm.explanation ipm.interfaces
-    ipm ipm.lab ipm.cli ipm.__main__
+    ipm ipm.lab ipm.task ipm.server ipm.cli ipm.__main__
 """.split()  # noqa: SIM905
 SLOW = "pypardiso", "scipy.io", "scipy.optimize", "scipy.sparse.linalg", "ipm.lab"
 CYTHON_IMPORT = re.compile(r"^\s*(?:from ([\w.]+) c?import |c?import ([\w.]+))", re.MULTILINE)

@@ -15,6 +15,8 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
+from tests.server import Server
+
 ROOT = Path(__file__).parents[1]
 PACKAGES = "ipm", "kkt", "linsolve"
 SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
@@ -71,10 +73,21 @@ def bare_environment(folder):
     venv.create(folder, symlinks=True)
     paths = sysconfig.get_paths("venv", {"base": folder, "platbase": folder})
     scripts, site = Path(paths["scripts"]), Path(paths["platlib"])
-    for package in map(distribution, REQUIRED):
+    link(REQUIRED, site)
+    return scripts, site
+
+
+def link(names, site):
+    for package in map(distribution, names):
         for name in {file.parts[0] for file in package.files} - {"..", "__pycache__"}:
             (site / name).symlink_to(package.locate_file(name))
-    return scripts, site
+
+
+def with_dependencies(lines):
+    for needed in map(Requirement, lines):
+        if not needed.marker or needed.marker.evaluate({"extra": ""}):
+            yield needed.name
+            yield from with_dependencies(distribution(needed.name).requires or [])
 
 
 @pytest.mark.install
@@ -98,3 +111,8 @@ def test_an_install(route, tmp_path):
     shipped += [source / package / "py.typed" for package in PACKAGES]
     assert [path for path in shipped if not (site / path.relative_to(source)).exists()] == []
     assert list(site.glob("ipmkit-*.dist-info/licenses/LICENSE"))
+
+    link(set(with_dependencies(PROJECT["optional-dependencies"]["server"])), site)
+    with Server(work / "jobs", command=[ipm]) as server:
+        assert "<title>ipmkit</title>" in server.http.get("/").text
+        assert "1160" in run(ipm, "solve", "bakery.mps", "--server", server.url, cwd=work)

@@ -44,7 +44,7 @@ plugins:
 
 nav:
   - Start: [index.md, tutorial.md]
-  - Solving: [problem-classes.md, results.md, interfaces.md]
+  - Solving: [problem-classes.md, results.md, interfaces.md, server.md]
   - Inside:
       - method.md
       - Derivation: derivation.md

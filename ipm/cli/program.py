@@ -5,18 +5,19 @@ from __future__ import annotations
 import io
 import os
 import sys
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
 
 from ipm.cli import exit_codes
 from ipm.cli.parser import Parser
-from ipm.errors import InputError, InputWarning
-from ipm.terminal import tell
+from ipm.errors import InputError
+from ipm.terminal import tell, telling_warnings
 
 #: Each is a module of this package, with `add_arguments` and `run`. Its docstring is its help.
-COMMANDS = "solve", "inspect", "compare", "tune", "convert", "datasets", "backends", "config"
+COMMANDS = (
+    "solve", "inspect", "compare", "tune", "convert", "serve", "datasets", "backends", "config"
+)  # fmt: skip
 #: How AMPL and Pyomo call a solver: `ipm STUB -AMPL`, and `ipm -v` for its version.
 AMPL_FLAG = "-AMPL"
 VERSION_FLAGS = "-v", "--version"
@@ -28,9 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # names may lie outside its code page
     try:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("always", InputWarning)
-                warnings.showwarning = lambda message, *_, **__: tell(f"ipm: warning: {message}")
+            with telling_warnings():
                 return _run(sys.argv[1:] if argv is None else argv)
         finally:
             _flush()

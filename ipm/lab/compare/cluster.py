@@ -28,13 +28,20 @@ BACKLOG = 2
 ROUNDS = 3
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Record, None, None]:
-    """Yield each job's record once, as it finishes."""
+def connected(address: str) -> Any:
+    """A Dask client."""
     distributed = require("distributed", "'dask[distributed]'", "--scheduler")
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Record, None, None]:
+    """Yield each job's record once, as it finishes."""
+    client = connected(address)
+    import distributed
+
     waiting, losses = deque(jobs), Counter[str]()
     running: dict[Any, Job] = {}
     with client:

@@ -28,14 +28,16 @@ def run_isolated(
     time_limit: float = inf,
     memory_limit: float = inf,
     preload: Callable[[], object] | None = None,
+    lifeline: str | None = None,
 ) -> Outcome:
     """Call `function(*arguments)` within these seconds and resident bytes. Thread-safe.
 
     The function must be importable, and its arguments and value picklable. `preload` loads what
-    every call needs, and is run once for many calls.
+    every call needs, and is run once for many calls. The call is cancelled once the path
+    `lifeline` no longer exists.
     """
     call = pickle.dumps((function, arguments))
-    request = Request(call, time_limit, memory_limit, os.getcwd(), dict(os.environ))
+    request = Request(call, time_limit, memory_limit, os.getcwd(), dict(os.environ), lifeline)
     idle = _idle.setdefault((os.getpid(), tuple(sys.path), preload), [])
     for _ in range(2):  # retry once, since the function rarely causes a supervisor's death
         try:

@@ -13,6 +13,7 @@ class Request(NamedTuple):
     memory_limit: float
     folder: str
     environment: dict[str, str]
+    lifeline: str | None
 
 
 class Ending(StrEnum):
@@ -21,6 +22,7 @@ class Ending(StrEnum):
     TIMEOUT = "timeout"
     OUT_OF_MEMORY = "out_of_memory"
     CRASHED = "crashed"
+    CANCELLED = "cancelled"
 
 
 @dataclass(frozen=True)

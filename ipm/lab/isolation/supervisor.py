@@ -88,6 +88,8 @@ def _watch(child: Any, receiver: Any, request: Request, caller: psutil.Process) 
         elif monotonic() - since > allowed:
             cause = f"it was killed after {allowed:g} s"
             return Outcome(Ending.TIMEOUT, message=cause, peak_memory=peak)
+        elif request.lifeline and not os.path.exists(request.lifeline):
+            return Outcome(Ending.CANCELLED, message="it was cancelled", peak_memory=peak)
         if not caller.is_running() or caller.status() == psutil.STATUS_ZOMBIE:
             raise EOFError
 

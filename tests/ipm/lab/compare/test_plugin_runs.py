@@ -75,17 +75,9 @@ def test_only_the_runs_of_a_changed_plugin_are_done_again(compare, tmp_path):
     ]
 
 
-def test_a_worker_that_lacks_the_plugin_is_named(compare, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-    ) as cluster:
-        done = compare(f"--backend mine --scheduler {cluster.scheduler_address}")
-        (worker,) = cluster.workers.values()
-        assert worker.worker_address in done.stderr
+def test_a_worker_that_lacks_the_plugin_is_named(cluster, compare, tmp_path):
+    done = compare(f"--backend mine --scheduler {cluster.scheduler_address}")
+    (worker,) = cluster.workers.values()
+    assert worker.worker_address in done.stderr
     assert done.returncode == 2 and "lacks the backend plug-in 'mine'" in done.stderr
     assert not read_records(tmp_path / "ipm-compare.jsonl")

@@ -14,19 +14,6 @@ from tests.processes import gone, wait_until
 RUNS = 8
 
 
-@pytest.fixture(scope="module")
-def cluster():
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-    ) as cluster:
-        yield cluster
-
-
 @pytest.fixture
 def start(tmp_path):
     """The workers run in another folder, so the file's name means nothing to them."""
