@@ -25,7 +25,7 @@ from ipm.server.limits import Refusal
 from ipm.server.order import DOWNLOADS, FIELDS, UPLOADS, checked_order, stored_name
 
 #: Seconds for which an upload may be silent, and for which a refused one is read and dropped.
-SILENCE, DRAIN = 60.0, 0.5
+SILENCE, DRAIN = 60.0, 60.0
 HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 REFUSAL_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "5"}}
 
@@ -91,6 +91,8 @@ def application(jobs: Jobs, token: str) -> ASGIApp:
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
         request = Request(scope, receive)
         opens_page = scope["method"] == "GET" and scope["path"] == "/"
+        if scope["method"] == "POST":
+            receive, send = _draining(receive, send)
         response: ASGIApp = app
         try:
             check_access(request.headers, token, opens_page)
@@ -98,7 +100,8 @@ def application(jobs: Jobs, token: str) -> ASGIApp:
             # A browser cannot send the token before it has the page, which asks for it.
             asks = token and opens_page and "text/html" in request.headers.get("accept", "")
             response = front_page(request, 401) if asks else await _refuse(request, refusal)
-        await response(scope, receive, send)
+        with suppress(asyncio.CancelledError):  # uvicorn would log a traceback as it stops
+            await response(scope, receive, send)
 
     return guarded
 
@@ -117,18 +120,31 @@ async def _refuse(request: Request, error: Exception) -> Response:
             status, message = error.status_code, error.detail
         case _:
             status, message = 500, "internal error; the server's log has the cause"
-    if status in (401, 403, 413, 429) and request.method == "POST":
-        await _drain(request)
     return _json({"message": message}, status, REFUSAL_HEADERS.get(status))
 
 
-async def _drain(request: Request) -> None:
-    """Many clients read no answer until they have sent everything."""
-    if "expect" not in request.headers:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(DRAIN):
-                while (await request.receive()).get("more_body"):
-                    pass
+def _draining(receive: Receive, send: Send) -> tuple[Receive, Send]:
+    """Answer at once, but read on: many clients read no answer until they have sent everything."""
+    unread = True
+
+    async def noting() -> Message:
+        nonlocal unread
+        unread = False  # if this wait is given up, no other follows
+        message = await receive()
+        unread = message.get("more_body", False)
+        return message
+
+    async def lingering(message: Message) -> None:
+        if unread and message["type"] == "http.response.body" and not message.get("more_body"):
+            await send({**message, "more_body": True})
+            with suppress(TimeoutError, asyncio.CancelledError):
+                async with asyncio.timeout(DRAIN):
+                    while unread:
+                        await noting()
+            message = {**message, "body": b""}
+        await send(message)
+
+    return noting, lingering
 
 
 def _limited(receive: Receive, limit: float) -> Receive:
@@ -141,6 +157,8 @@ def _limited(receive: Receive, limit: float) -> Receive:
             message = await asyncio.wait_for(receive(), SILENCE)
         except TimeoutError:
             raise Refusal(408, f"the upload was silent for {SILENCE:g} s") from None
+        except asyncio.CancelledError:
+            raise Refusal(503, "the server is stopping; send the job again later") from None
         size += len(message.get("body", b""))
         _check_size(size, limit)
         return message

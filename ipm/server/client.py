@@ -144,6 +144,8 @@ class RemoteRun:
             content = response.read()
         if response.status == 401:
             raise InputError(f"the server at {self._url} needs its token in {TOKEN_VARIABLE}")
+        if response.status in (502, 503, 504):  # as a proxy answers while the server restarts
+            raise ConnectionError(f"{response.status} {printable(response.reason)}")
         if response.status >= 300:
             raise InputError(self._decoded(content, "message")["message"])
         return content

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import secrets
 import shutil
 import tempfile
@@ -20,6 +21,7 @@ from ipm.lab.isolation import Ending, Outcome
 from ipm.server.execution import execute
 from ipm.server.limits import Limits
 from ipm.server.store import ITERATIONS, LOG, ORDER, read_order
+from ipm.terminal import tell
 
 Files = dict[str, bytes]
 #: Seconds between looks at a job's progress, and between tries to reach a lost scheduler.
@@ -31,6 +33,8 @@ _folders: dict[str, Path] = {}
 class Cluster:
     def __init__(self, address: str) -> None:
         self._address, self._client, self._lock = address, connected(address), threading.Lock()
+        # It logs a traceback for a lost scheduler, which `execute` reports in one line.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
 
     @property
     def threads(self) -> int:
@@ -42,31 +46,38 @@ class Cluster:
     def execute(self, folder: Path, limits: Limits) -> Outcome:
         """As the local `execute`. If the scheduler is lost, the job waits for its return."""
         from distributed import KilledWorker
+        from distributed.comm import CommClosedError
 
         while folder.exists():
+            client = self._client
             try:
-                return self._follow(self._live_client(), folder, limits)
+                outcome = self._follow(client, folder, limits)
+                if outcome.ending != Ending.CANCELLED:
+                    return outcome
             except KilledWorker:
                 return Outcome(Ending.CRASHED, message="every worker that ran it was lost")
-            except (CancelledError, ConnectionError):
+            except Exception as error:  # a client without a scheduler raises errors of many kinds
+                lost = isinstance(error, CancelledError | CommClosedError | ConnectionError)
+                if not lost and client.status == "running":
+                    raise
                 time.sleep(RETRY)
+                self._reconnect()
         return Outcome(Ending.CANCELLED)
 
-    def _live_client(self) -> Any:
+    def _reconnect(self) -> None:
         with self._lock:
             if self._client.status != "running":
                 self._client.close()
                 try:
                     self._client = connected(self._address)
-                except InputError as error:
-                    raise ConnectionError(error) from None
-            return self._client
+                except InputError:
+                    tell(f"ipm: warning: jobs are waiting for the scheduler at {self._address}")
 
     def _follow(self, client: Any, folder: Path, limits: Limits) -> Outcome:
         key = secrets.token_hex(8)
         files = _packed(folder, ORDER, *read_order(folder).names)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of a large graph
-            future = client.submit(_run_carried, key, files, limits, pure=False)
+            future = client.submit(_run_carried, key, files, limits, key=key)
         try:
             while folder.exists():
                 with suppress(TimeoutError):
@@ -77,20 +88,29 @@ class Cluster:
                     _unpack(progress, folder)
             return Outcome(Ending.CANCELLED)
         finally:
-            if not future.done():  # Dask cannot interrupt a task that has started
-                future.cancel()
-                client.run(_stop, key, on_error="ignore")
+            future.release()
 
 
 def _run_carried(key: str, files: Files, limits: Limits) -> tuple[Outcome, Files]:
+    from distributed import get_worker
+
     _folders[key] = folder = Path(tempfile.mkdtemp(prefix="ipm-job-"))
     try:
         _unpack(files, folder)
+        task = get_worker().state.tasks[key]
+        threading.Thread(target=_stop_when_unwanted, args=(task,), daemon=True).start()
         outcome = execute(folder, limits)
         made = {each.name for each in folder.glob("[!.]*")} - files.keys()
         return outcome, _packed(folder, *made)
     finally:
         _stop(key)
+
+
+def _stop_when_unwanted(task: Any) -> None:
+    """Dask cannot interrupt a task. It only marks one whose client has released it, or is gone."""
+    while task.state == "executing":
+        time.sleep(POLL)
+    _stop(task.key)
 
 
 def _progress(key: str) -> Files:

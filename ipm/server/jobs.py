@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import json
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
@@ -17,7 +16,7 @@ from ipm.lab.isolation import Ending, Outcome
 from ipm.server.execution import described
 from ipm.server.limits import Limits, Refusal
 from ipm.server.order import Order
-from ipm.server.store import ITERATIONS, LOG, Store, read_order
+from ipm.server.store import LOG, Damaged, Store, read_order
 from ipm.terminal import tell
 
 #: A job whose process dies is tried this many times in all, since the cause may lie elsewhere.
@@ -72,31 +71,34 @@ class Jobs:
 
     def state(self, job: str) -> dict[str, Any]:
         """Raises FileNotFoundError for an unknown job, as `remove` does."""
-        if job in self._cancelled:
-            return {"id": job, "state": "cancelled", "iterations": [], "log": []}
-        # In this order, a job that ends meanwhile is never reported as ended with half its log.
-        state = self._states.get(job)
-        outcome = {"state": state} if state else self._unsaved.get(job) or self.store.outcome(job)
-        if outcome is None:
-            raise FileNotFoundError(job)
-        order = read_order(self.store.folder(job))
-        return {
-            "id": job,
-            **outcome,
-            "iterations": list(map(json.loads, self.store.lines(job, ITERATIONS))),
-            "log": list(map(order.renamed, self.store.lines(job, LOG))),
-        }
+        found: dict[str, Any] = {}
+        try:
+            # In this order, a job that ends meanwhile is never reported as ended with half its log.
+            state = self._states.get(job)
+            found = {"state": state} if state else self._unsaved.get(job) or self.store.outcome(job)
+            order = read_order(self.store.folder(job))
+            log = [order.renamed(line) for line in self.store.lines(job, LOG)]
+            found = found | {"iterations": self.store.iterations(job), "log": log}
+        except Damaged as error:
+            found = {"state": "failed", "cause": "error", "message": str(error)}
+        except FileNotFoundError:
+            if job not in self._cancelled:
+                raise
+        if job in self._cancelled:  # asked last, since it may have been cancelled meanwhile
+            found = {"state": "cancelled"}
+        return {"id": job, "iterations": [], "log": []} | found
 
     def remove(self, job: str) -> dict[str, Any]:
         state = self.state(job)["state"]
         with self._lock:
-            if self._states.pop(job, None):
+            if job in self._states:
                 self._cancelled.append(job)
+                del self._states[job]
+            if job in self._cancelled:
                 state = "cancelled"
-            elif state == "cancelled":
-                return {"id": job, "state": state}
         self._unsaved.pop(job, None)
-        self.store.remove(job)
+        with suppress(FileNotFoundError):  # another client was first
+            self.store.remove(job)
         return {"id": job, "state": state}
 
     def _enqueue(self, job: str) -> None:

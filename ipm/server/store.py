@@ -9,11 +9,11 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from ipm.errors import InputError
 from ipm.formats import atomic
@@ -26,6 +26,11 @@ ITERATIONS, LOG = "iterations.jsonl", "log.txt"
 JOB_ID = re.compile(r"[0-9a-f]{32}")
 #: The prefixes of a job's folder while it is being written, and while it is being removed.
 NEW, GONE = ".new-", ".gone-"
+T = TypeVar("T")
+
+
+class Damaged(Exception):
+    """One of a job's own files is missing or cannot be parsed."""
 
 
 class Store:
@@ -69,10 +74,16 @@ class Store:
     def finish(self, job: str, outcome: dict[str, Any]) -> None:
         _write(self.folder(job) / OUTCOME, outcome)
 
-    def outcome(self, job: str) -> dict[str, Any] | None:
-        with suppress(FileNotFoundError):
-            return json.loads((self.folder(job) / OUTCOME).read_bytes())
-        return None
+    def outcome(self, job: str) -> dict[str, Any]:
+        return _read(self.folder(job) / OUTCOME, lambda state, **rest: {"state": state, **rest})
+
+    def iterations(self, job: str) -> list[object]:
+        """A power cut can garble lines, and must not hide the result."""
+        found = []
+        for line in self.lines(job, ITERATIONS):
+            with suppress(ValueError):
+                found.append(json.loads(line))
+        return found
 
     def lines(self, job: str, name: str) -> list[str]:
         """The complete lines so far."""
@@ -105,13 +116,22 @@ class Store:
 
 
 def read_order(folder: Path) -> Order:
-    return Order(**json.loads((folder / ORDER).read_bytes()))
+    return _read(folder / ORDER, Order)
+
+
+def _read(path: Path, build: Callable[..., T]) -> T:
+    """Raises FileNotFoundError only if the whole job is gone."""
+    try:
+        return build(**json.loads(path.read_bytes()))
+    except (FileNotFoundError, ValueError, TypeError):
+        path.parent.stat()
+        raise Damaged(f"the job's {path.name} is damaged on the server; send it again") from None
 
 
 def _arrival(folder: Path) -> float:
     try:
         return read_order(folder).accepted
-    except (OSError, ValueError, TypeError):  # the job then fails, and says why
+    except (OSError, Damaged):  # the job then fails, and says why
         return 0.0
 
 

@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 import sys
+from http.client import HTTPConnection
 
 import pytest
 
@@ -82,6 +83,19 @@ def test_a_server_that_is_not_there(solve):
         code, _, err, _ = solve("bakery.mps", "--server", f"127.0.0.1:{unused.getsockname()[1]}")
     assert code == 2 and "cannot reach the server" in err
     assert "takes a URL" in solve("bakery.mps", "--server", "ftp://localhost")[2]
+
+
+def test_a_proxy_that_has_lost_the_server_is_asked_again(server, solve, monkeypatch):
+    statuses, real = [202, 502], HTTPConnection.getresponse
+
+    def through_proxy(connection):
+        response = real(connection)
+        response.status = statuses.pop(0) if statuses else response.status
+        return response
+
+    monkeypatch.setattr(HTTPConnection, "getresponse", through_proxy)
+    assert solve("bakery.mps", "--server", server.url)[0] == 0
+    assert not statuses
 
 
 def test_ctrl_c_stops_the_job(server, solve):

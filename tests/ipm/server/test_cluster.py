@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 import psutil
 import pytest
 
@@ -30,3 +32,21 @@ def test_jobs_run_on_the_cluster(cluster, tmp_path):
         wait_until(job_processes)
         psutil.Process(nanny.pid).kill()
         assert server.ended(job)["result"]["iterations"] == 500
+
+        server.submit(ENDLESS, SLOWLY)
+        wait_until(job_processes)
+        server.kill()
+        wait_until(lambda: not job_processes())
+
+
+def test_a_job_outlives_the_scheduler(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    settings = {"n_workers": 1, "processes": False, "protocol": "tcp", "host": "127.0.0.1"}
+    settings |= {"threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**settings) as first:
+        address = first.scheduler_address
+        with Server(tmp_path / "jobs", "--scheduler", address) as server:
+            first.close()
+            job = server.submit(model(4))
+            with distributed.LocalCluster(**settings, scheduler_port=urlsplit(address).port):
+                assert server.ended(job)["result"]["objective"] == pytest.approx(4)

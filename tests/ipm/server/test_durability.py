@@ -1,4 +1,6 @@
 import json
+import signal
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -51,6 +53,41 @@ def test_a_hundred_jobs_outlive_a_worker_and_the_server(tmp_path):
     for k, state in states.items():
         result = state["result"]
         assert (result["status"], result["objective"]) == ("optimal", pytest.approx(k))
+
+
+def test_ctrl_c_during_a_job_and_an_upload(tmp_path):
+    head = "POST /jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 999\r\n"
+    head += "Content-Type: multipart/form-data; boundary=b\r\n\r\n--b\r\n"
+    with (
+        Server(tmp_path / "jobs") as server,
+        socket.create_connection(("127.0.0.1", server.port)) as upload,
+    ):
+        upload.sendall(head.encode())
+        process = server.under_way(job := server.submit(ENDLESS, SLOWLY))
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 130
+        assert upload.recv(12) == b"HTTP/1.1 503"
+        wait_until(lambda: gone(process))
+        assert not (server.folder / job / "outcome.json").exists()
+
+
+@pytest.mark.parametrize("name", ["order.json", "outcome.json"])
+@pytest.mark.parametrize("content", ["{", "[]", "{}", None])
+def test_a_damaged_job_says_so_and_can_be_removed(server, name, content):
+    server.ended(job := server.submit(model(1)))
+    path = server.folder / job / name
+    path.unlink() if content is None else path.write_text(content)
+    state = server.state(job)
+    assert state["state"] == "failed" and f"{name} is damaged" in state["message"]
+    assert server.http.delete(f"/jobs/{job}").status_code == 200
+    assert not path.parent.exists()
+
+
+def test_garbled_iterations_do_not_hide_the_result(server):
+    before = server.ended(job := server.submit(model(1)))
+    with (server.folder / job / "iterations.jsonl").open("ab") as lines:
+        lines.write(b"\0\0\n")
+    assert server.state(job) == before
 
 
 def test_a_folder_of_version_1_is_finished(tmp_path):

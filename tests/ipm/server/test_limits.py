@@ -1,3 +1,7 @@
+import time
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
+
 import pytest
 
 from tests.processes import wait_until
@@ -20,6 +24,19 @@ def test_uploads_and_the_queue(tmp_path):
         assert server.state(waiting)["state"] == "queued"
         server.http.delete(f"/jobs/{running}")
         assert server.ended(waiting)["result"]["objective"] == pytest.approx(2)
+
+
+def test_a_client_that_sends_everything_first_hears_the_refusal(server):
+    def slowly():
+        for _ in range(101):
+            time.sleep(0.01)
+            yield bytes(10**6)
+
+    request = Request(f"{server.url}/jobs", slowly(), {"Content-Length": str(101 * 10**6)})
+    with pytest.raises(HTTPError, match="413") as refusal:
+        build_opener(ProxyHandler({})).open(request, timeout=60)
+    with refusal.value as response:
+        assert b"limit of 100 MB" in response.read()
 
 
 def test_a_client_cannot_raise_the_time_limit(tmp_path):

@@ -1,5 +1,6 @@
 import csv
 import io
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -40,6 +41,16 @@ def test_removal_stops_a_running_job(server):
     wait_until(lambda: gone(process))
     assert server.state(job)["state"] == "cancelled"
     assert not (server.folder / job).exists()
+
+
+def test_clients_that_look_and_remove_at_once_never_lose_the_job(server):
+    jobs = [server.submit(ENDLESS, SLOWLY) for _ in range(8)]
+    calls = [(method, f"/jobs/{job}") for job in jobs for method in ("GET", "DELETE") * 4]
+    with ThreadPoolExecutor(8) as pool:
+        answers = list(pool.map(lambda call: server.http.request(*call), calls))
+    assert {each.status_code for each in answers} == {200}
+    assert {each.json()["state"] for each in answers[1::2]} == {"cancelled"}
+    assert not any((server.folder / job).exists() for job in jobs)
 
 
 @pytest.mark.parametrize("name", ["../../escape.lp", "/escape.lp", "é 模型.lp"])
