@@ -55,9 +55,13 @@ def _offered(backend: str | type[Backend]) -> list[type[Backend]]:
     known = backends()
     if backend == "auto":
         # Under MPI each rank may be solving a problem of its own, unless the user says otherwise.
-        barred = costs.DISTRIBUTED if launched() else ()
-        names = (name for name in costs.AUTOMATIC_BACKENDS if name not in barred)
-        return [known[name] for name in names if name in known]
+        return [
+            each
+            for name in costs.AUTOMATIC_BACKENDS
+            if (each := known.get(name))
+            and runs_here(each)
+            and not (name in costs.DISTRIBUTED and launched())
+        ]
     try:
         return [known.resolve(backend)]
     except ValueError as error:

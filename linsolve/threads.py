@@ -45,11 +45,11 @@ def serial_blas() -> Iterator[None]:
         yield
     finally:
         _this_thread.is_serial = False
-        _exchange(own_counts)
+        _set(own_counts)
         with _lock:
             _holders -= 1
             if not _holders:
-                _exchange(_shared_counts)
+                _set(_shared_counts)
 
 
 def team(threads: int) -> Team:
@@ -81,9 +81,13 @@ def _libraries() -> tuple[list[LibController], list[LibController]]:
 def _exchange(counts: Counts) -> Counts:
     """Set these thread counts, and return the ones that they replace."""
     before = [(library, library.num_threads) for library, _ in counts]
+    _set(counts)
+    return before
+
+
+def _set(counts: Counts) -> None:
     for library, count in counts:
         library.set_num_threads(count)
         # Otherwise threadpoolctl ignores any other thread, such as the one that finishes last.
         if hasattr(library, "clear_controlling_thread"):
             library.clear_controlling_thread()
-    return before
