@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from tests.server import Server
 
@@ -86,7 +87,7 @@ def link(names, site):
 def with_dependencies(lines):
     for needed in map(Requirement, lines):
         if not needed.marker or needed.marker.evaluate({"extra": ""}):
-            yield needed.name
+            yield canonicalize_name(needed.name)
             yield from with_dependencies(distribution(needed.name).requires or [])
 
 
