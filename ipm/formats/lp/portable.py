@@ -193,10 +193,13 @@ class Restoration:
 
     def _own_names(self, noun: str, kept: list[int]) -> list[str] | None:
         renamings, written = self.renamings[noun], self.names[noun]
-        own = self._renamed(noun, kept) if renamings else [written[place] for place in kept]
+        own = self._renamed(noun, kept) if renamings else [*map(written.__getitem__, kept)]
         letter = noun[0].upper()
-        if noun in self.unnamed and all(name == f"{letter}{i}" for i, name in enumerate(own)):
-            return None  # only while they are the defaults, so that an edit loses no name
+        # They are dropped only while they are the defaults, so that an edit loses no name.
+        if noun in self.unnamed:
+            defaults = f"{letter}%d\n" * len(own) % tuple(range(len(own)))
+            if "\n".join([*own, ""]) == defaults:
+                return None
         return own
 
     def _renamed(self, noun: str, kept: list[int]) -> list[str]:

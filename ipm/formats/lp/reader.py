@@ -65,10 +65,8 @@ def _read(text: bytes, notes: list[Note]) -> Program | ConicProgram:
         upper,
         offset=offset,
         maximize=objective.heading == MAXIMIZE,
-        row_names=rows.names(notes),
-        column_names=columns.names,
         integer=integer if integer.any() else None,
-    )
+    )._replace(row_names=rows.names(notes), column_names=columns.names)  # known to be distinct
     if (
         OBJECTIVE in expressions.product_rows[:1]
         and (Q := _quadratic_part(expressions, columns)).count_nonzero()
