@@ -119,8 +119,17 @@ def _check_alike(*arguments: Value) -> None:
 def _sum_of_products(*arguments: Value) -> Value:
     _check_alike(*arguments)
     factors = zip(*(grid(each).flat for each in arguments), strict=True)
-    rows = ([each if _is_numeric(each) else 0.0 for each in row] for row in factors)
-    return total(reduce(product, row) for row in rows)
+    return total(map(_product_or_zero, factors))
+
+
+def _product_or_zero(factors: tuple[Value, ...]) -> Value:
+    """Text counts as 0, as in Excel. As a coefficient, text with a digit was meant as a number."""
+    if all(map(_is_numeric, factors)):
+        return reduce(product, factors)
+    texts = [each for each in factors if isinstance(each, str) and re.search(r"\d", each)]
+    if texts and any(isinstance(each, dict) for each in factors):
+        raise Refusal(f"the coefficient {quote(texts[0])} is text, which Excel counts as 0")
+    return reduce(product, (each if _is_numeric(each) else 0.0 for each in factors))
 
 
 def _matrix_product(first: Value, second: Value) -> Value:

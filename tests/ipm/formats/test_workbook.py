@@ -340,3 +340,10 @@ def test_opensolvers_sheets(monkeypatch):
         assert result.status == row["status"], row
         if row["objective"]:
             assert result.objective == pytest.approx(float(row["objective"]), abs=1e-6), row
+
+
+def test_a_coefficient_stored_as_text_is_refused_and_a_placeholder_is_zero(save):
+    formula = "=SUMPRODUCT(A1:C1,A4:C4)"
+    with pytest.raises(InputError, match=r"Plan!E1.*the coefficient '3,5' is text"):
+        ipm.read(save(formula, {"B4": "3,5"}))
+    assert ipm.read(save(formula, {"B4": "-"})).c.tolist() == [2, 0, 5]
