@@ -1,87 +1,118 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""One-pass work on a matrix in compressed columns: products with the size of their terms, and checks."""
+"""One-pass work on a problem's data: products with the size of their terms, scaling and checks."""
 
 import numpy as np
 
 from libc.math cimport INFINITY, fabs
 
+from linsolve._arrays cimport Matrix, doubles, ints, matrix_of, new_doubles
 
-def product(A, const double[::1] x):
+
+def product(matrix, vector):
     """Ax and |A||x|."""
-    cdef const int[::1] start = A.indptr, row = A.indices
-    cdef const double[::1] value = A.data
+    cdef Matrix A = matrix_of(matrix)
+    cdef const double* x = doubles(vector, A.columns)
     cdef int j, p
-    if x.shape[0] != A.shape[1]:
-        raise ValueError(f"{x.shape[0]} values for {A.shape[1]} columns")
-    both = np.zeros((2, A.shape[0]))
-    cdef double[:, ::1] out = both
-    for j in range(x.shape[0]):
-        for p in range(start[j], start[j + 1]):
-            out[0, row[p]] += value[p] * x[j]
-            out[1, row[p]] += fabs(value[p] * x[j])
-    return both[0], both[1]
+    both = new_doubles(A.rows, True), new_doubles(A.rows, True)
+    cdef double* sums = doubles(both[0], A.rows)
+    cdef double* sizes = doubles(both[1], A.rows)
+    for j in range(A.columns):
+        for p in range(A.start[j], A.start[j + 1]):
+            sums[A.row[p]] += A.value[p] * x[j]
+            sizes[A.row[p]] += fabs(A.value[p] * x[j])
+    return both
 
 
-def transposed_product(A, const double[::1] y):
+def transposed_product(matrix, vector):
     """Aᵀy and |A|ᵀ|y|."""
-    cdef const int[::1] start = A.indptr, row = A.indices
-    cdef const double[::1] value = A.data
+    cdef Matrix A = matrix_of(matrix)
+    cdef const double* y = doubles(vector, A.rows)
     cdef int j, p
     cdef double total, size
-    if y.shape[0] != A.shape[0]:
-        raise ValueError(f"{y.shape[0]} values for {A.shape[0]} rows")
-    both = np.empty((2, A.shape[1]))
-    cdef double[:, ::1] out = both
-    for j in range(out.shape[1]):
+    both = new_doubles(A.columns), new_doubles(A.columns)
+    cdef double* sums = doubles(both[0], A.columns)
+    cdef double* sizes = doubles(both[1], A.columns)
+    for j in range(A.columns):
         total = size = 0
-        for p in range(start[j], start[j + 1]):
-            total += value[p] * y[row[p]]
-            size += fabs(value[p] * y[row[p]])
-        out[0, j], out[1, j] = total, size
-    return both[0], both[1]
+        for p in range(A.start[j], A.start[j + 1]):
+            total += A.value[p] * y[A.row[p]]
+            size += fabs(A.value[p] * y[A.row[p]])
+        sums[j], sizes[j] = total, size
+    return both
 
 
-def is_tidy(const double[::1] value, const int[::1] row, const int[::1] start, int rows, int columns):
-    """Whether these are compressed columns with rising rows and finite, nonzero values."""
+def scaled_values(matrix, row_scale, column_scale):
+    """The entries of RAC."""
+    cdef Matrix A = matrix_of(matrix)
+    cdef const double* R = doubles(row_scale, A.rows)
+    cdef const double* C = doubles(column_scale, A.columns)
+    cdef int j, p
+    values = new_doubles(A.entries)
+    cdef double* out = doubles(values, A.entries)
+    for j in range(A.columns):
+        for p in range(A.start[j], A.start[j + 1]):
+            out[p] = A.value[p] * R[A.row[p]] * C[j]
+    return values
+
+
+def diagonal_of(matrix):
+    """Of a square matrix."""
+    cdef Matrix A = matrix_of(matrix)
+    cdef int j, p
+    diagonal = new_doubles(A.columns, True)
+    cdef double* out = doubles(diagonal, A.columns)
+    for j in range(A.columns):
+        for p in range(A.start[j], A.start[j + 1]):
+            if A.row[p] == j:
+                out[j] += A.value[p]
+    return diagonal
+
+
+def is_tidy(matrix):
+    """Whether it holds floats in valid compressed columns, with rising rows and finite, nonzero values."""
+    cdef Matrix A
     cdef int j, p, last
-    if start.shape[0] != columns + 1 or start[0] or not start[columns] == row.shape[0] == value.shape[0]:
+    try:
+        A = matrix_of(matrix)
+    except (ValueError, OverflowError):
         return False
-    for j in range(columns):
-        if not start[j] <= start[j + 1] <= row.shape[0]:
+    if A.start[0] or A.start[A.columns] != len(matrix.indices):
+        return False
+    for j in range(A.columns):
+        if not A.start[j] <= A.start[j + 1] <= A.entries:
             return False
         last = -1
-        for p in range(start[j], start[j + 1]):
-            if not (last < row[p] < rows and 0 < fabs(value[p]) < INFINITY):
+        for p in range(A.start[j], A.start[j + 1]):
+            if not (last < A.row[p] < A.rows and 0 < fabs(A.value[p]) < INFINITY):
                 return False
-            last = row[p]
+            last = A.row[p]
     return True
 
 
-def is_symmetric(A):
+def is_symmetric(matrix):
     """Exactly, for a tidy square matrix."""
-    cdef const int[::1] start = A.indptr, row = A.indices
-    cdef const double[::1] value = A.data
-    cdef int[::1] cursor = A.indptr.copy()
+    cdef Matrix A = matrix_of(matrix)
+    starts = matrix.indptr.copy()
+    cdef int* cursor = ints(starts, A.columns + 1)
     cdef int j, p, q
-    for j in range(start.shape[0] - 1):
-        for p in range(start[j], start[j + 1]):
-            q = cursor[row[p]]
-            if q == start[row[p] + 1] or row[q] != j or value[q] != value[p]:
+    for j in range(A.columns):
+        for p in range(A.start[j], A.start[j + 1]):
+            q = cursor[A.row[p]]
+            if q == A.start[A.row[p] + 1] or A.row[q] != j or A.value[q] != A.value[p]:
                 return False
-            cursor[row[p]] += 1
+            cursor[A.row[p]] += 1
     return True
 
 
-def is_diagonally_dominant(A, double sign):
+def is_diagonally_dominant(matrix, double sign):
     """Whether each diagonal entry of a symmetric matrix, times `sign`, outweighs its column's others."""
-    cdef const int[::1] start = A.indptr, row = A.indices
-    cdef const double[::1] value = A.data
+    cdef Matrix A = matrix_of(matrix)
     cdef int j, p
     cdef double excess
-    for j in range(start.shape[0] - 1):
+    for j in range(A.columns):
         excess = 0
-        for p in range(start[j], start[j + 1]):
-            excess += sign * value[p] if row[p] == j else -fabs(value[p])
+        for p in range(A.start[j], A.start[j + 1]):
+            excess += sign * A.value[p] if A.row[p] == j else -fabs(A.value[p])
         if excess < 0:
             return False
     return True
@@ -107,3 +138,15 @@ def compressed_columns(const double[:, :] dense):
                     p = cursor[j]
                     value[p], row[p], cursor[j] = dense[i, j], i, p + 1
     return values, rows, starts.astype(np.int32)
+
+
+def open_far_bounds(bounds, double far, double absent):
+    """Overwrite with `absent` each bound that is `far` toward it. False if one is NaN, or as far the other way."""
+    cdef Py_ssize_t k, size = len(bounds)
+    cdef double* bound = doubles(bounds, size)
+    cdef double sign = 1 if absent > 0 else -1
+    cdef bint valid = True
+    for k in range(size):
+        valid &= sign * bound[k] > -far
+        bound[k] = absent if sign * bound[k] >= far else bound[k]
+    return valid

@@ -9,7 +9,8 @@ from libc.math cimport sqrt
 from libc.stdlib cimport qsort
 from libc.string cimport memcmp, memcpy, memset
 
-from linsolve._kernels cimport Range, axpy, doubles, shares_for, split
+from linsolve._arrays cimport doubles
+from linsolve._kernels cimport Range, axpy, shares_for, split
 
 
 cdef int rising(const void* a, const void* b) noexcept nogil:

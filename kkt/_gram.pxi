@@ -22,33 +22,34 @@ cdef struct Tail:
 cdef class ByRows:
     """Some columns of a pattern, listed by rows."""
 
-    cdef const int[::1] column_start, row
-    cdef int[::1] start
-    cdef int[:, ::1] storage
+    cdef const int* column_start
+    cdef const int* row
+    cdef int* start
     cdef Tail* tails
 
-    def __init__(self, const int[::1] column_start, const int[::1] row, const int[::1] columns, int rows):
-        cdef int j, p, i
-        self.column_start, self.row = column_start, row
+    cdef int fill(self, Store store, const int* column_start, const int* row, chosen, int rows) except -1:
+        """The store must hold the pattern, and takes the lists."""
+        cdef int j, p, i, count = len(chosen)
+        cdef const int* columns = ints(chosen, count)
         # Shifted by one, so that filling the rows leaves their starts behind.
-        self.start = np.zeros(rows + 2, np.int32)
-        cdef int* start = &self.start[0]
-        for j in columns:
+        cdef int* start = store.ints(rows + 1, True)
+        self.column_start, self.row, self.start = column_start, row, start
+        for j in columns[:count]:
             for p in range(column_start[j], column_start[j + 1]):
                 start[row[p] + 2] += 1
         for i in range(rows):
             start[i + 2] += start[i + 1]
-        self.storage = np.empty((start[rows + 1] + 1, 3), np.int32)
-        self.tails = <Tail*>&self.storage[0, 0]
-        for j in columns:
+        self.tails = <Tail*>store.take(start[rows + 1], sizeof(Tail))
+        for j in columns[:count]:
             for p in range(column_start[j], column_start[j + 1]):
                 self.tails[start[row[p] + 1]] = Tail(j, p, column_start[j + 1] - p)
                 start[row[p] + 1] += 1
+        return 0
 
     cdef inline int visit(self, int i, int* seen, int* cursor, int* out, int name) noexcept nogil:
         """Advance cursor[k] for each new k < i that shares a column with row i; count them."""
         cdef int p, q, k, found = 0
-        cdef const int* row = &self.row[0]
+        cdef const int* row = self.row
         for p in range(self.start[i], self.start[i + 1]):
             for q in range(self.column_start[self.tails[p].column], self.tails[p].place):
                 k = row[q]
@@ -64,15 +65,16 @@ cdef class ByRows:
 @cython.final
 cdef class Gram:
     cdef int rows, shares, panels
-    cdef const int[::1] start, row
-    cdef const double[::1] value
+    cdef Store store
+    cdef Matrix A
     cdef ByRows sparse, cliques
     # Each panel's columns, and the rows that they touch.
     cdef int[::1] panel_start, panel_column, clique_start, clique_row
     # The running work of the sparse rows, by which threads share them.
-    cdef int[::1] effort
+    cdef int* effort
+    cdef double* work
     cdef int[::1] position
-    cdef double[:, ::1] work, strips
+    cdef double[:, ::1] strips
     cdef double[::1] packed
     #: The time of one product, in sparse multiply-adds.
     cdef readonly double products
@@ -89,20 +91,22 @@ cdef class Gram:
     def __init__(self, A, columns):
         cdef int i, p, k, tallest = 0
         cdef double total = 0, largest = 0
-        self.rows = A.shape[0]
-        self.start, self.row, self.value = A.indptr, A.indices, A.data
-        self.sparse = ByRows(self.start, self.row, self.find_panels(columns), self.rows)
-        self.effort = np.zeros(self.rows + 1, np.int32)
+        self.store, self.sparse = Store(), ByRows()
+        self.A = self.store.matrix(A)
+        self.rows = self.A.rows
+        self.sparse.fill(self.store, self.A.start, self.A.row, self.find_panels(A, columns), self.rows)
+        self.effort = self.store.ints(self.rows, True)
         for i in range(self.rows):
             for p in range(self.sparse.start[i], self.sparse.start[i + 1]):
                 self.products += self.sparse.tails[p].count
                 total += self.sparse.tails[p].count + 4
             self.effort[i + 1] = <int>min(total / 2, <double>INT_MAX)
         self.shares = shares_for(total)
-        self.work = np.zeros((self.shares, self.rows + 1))
+        self.work = self.store.doubles(self.shares * <Py_ssize_t>self.rows, True)
         if not self.panels:
             return
-        self.cliques = ByRows(self.clique_start, self.clique_row, np.arange(self.panels, dtype=np.int32), self.rows)
+        self.cliques = ByRows()
+        self.cliques.fill(self.store, &self.clique_start[0], &self.clique_row[0], np.arange(self.panels, dtype=np.int32), self.rows)
         for k in range(self.panels):
             self.height, self.width = self.clique_start[k + 1] - self.clique_start[k], self.panel_start[k + 1] - self.panel_start[k]
             self.products += (BLAS_SHARE * self.width + 1) * self.height * self.height / 2 + <double>self.height * self.width
@@ -110,15 +114,15 @@ cdef class Gram:
         self.packed, self.position = np.empty(<Py_ssize_t>largest), np.empty(self.rows, np.int32)
         self.strips = np.empty((shares_for(self.products), <Py_ssize_t>tallest * min(tallest, STRIP)))
 
-    cdef object find_panels(self, columns):
+    cdef object find_panels(self, A, columns):
         """Group the long columns, and return the columns that no panel takes."""
-        cdef const int[::1] given = columns
+        cdef const int* given = ints(columns, len(columns))
         cdef int j, count = 0, at = 0, taken
-        for j in given:
-            count += self.start[j + 1] - self.start[j] >= PANEL_ENTRIES
+        for j in given[:len(columns)]:
+            count += self.A.start[j + 1] - self.A.start[j] >= PANEL_ENTRIES
         if count < PANEL_COLUMNS:
             return columns
-        long_columns = columns[np.diff(self.start)[columns] >= PANEL_ENTRIES]
+        long_columns = columns[np.diff(A.indptr)[columns] >= PANEL_ENTRIES]
         cdef const int[::1] long = long_columns
         cdef int[::1] mark = np.full(self.rows, -1, np.int32), touched = np.empty(self.rows, np.int32)
         groups, cliques = [], []
@@ -148,11 +152,11 @@ cdef class Gram:
         self.height = 0
         for k in range(columns.shape[0]):
             j = columns[k]
-            for p in range(self.start[j], self.start[j + 1]):
-                if mark[self.row[p]] != stamp:
-                    mark[self.row[p]], touched[height] = stamp, self.row[p]
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                if mark[self.A.row[p]] != stamp:
+                    mark[self.A.row[p]], touched[height] = stamp, self.A.row[p]
                     height += 1
-            squares += <double>(self.start[j + 1] - self.start[j]) ** 2
+            squares += <double>(self.A.start[j + 1] - self.A.start[j]) ** 2
             if not whole and 2.25 * squares < (k + 1.0) * height * height:
                 return k
             self.height = height
@@ -181,7 +185,7 @@ cdef class Gram:
         cdef int k, done, count
         self.weights, self.diagonal, self.values = weights, diagonal, values
         self.indptr, self.indices, self.first = indptr, indices, first
-        split(sparse_rows, <void*>self, self.rows, self.shares, &self.effort[0])
+        split(sparse_rows, <void*>self, self.rows, self.shares, self.effort)
         for k in range(self.panels):
             self.clique, self.height = &self.clique_row[self.clique_start[k]], self.clique_start[k + 1] - self.clique_start[k]
             for done in range(self.height):
@@ -199,9 +203,9 @@ cdef class Gram:
         return max(PACKED // self.height, 512)
 
     cdef void sparse_rows(self, Range part) noexcept nogil:
-        cdef double* work = &self.work[part.share, 0]
-        cdef const double* value = &self.value[0]
-        cdef const int* row = &self.row[0]
+        cdef double* work = self.work + part.share * <Py_ssize_t>self.rows
+        cdef const double* value = self.A.value
+        cdef const int* row = self.A.row
         cdef Py_ssize_t i, p, q
         cdef Tail tail
         cdef double weight
@@ -225,14 +229,14 @@ cdef class Gram:
         cdef const double* value
         for k in range(part.start, part.end):
             j, out = self.piece[k], &self.packed[k * self.height]
-            root, value, count = sqrt(self.weights[j]), &self.value[self.start[j]], self.start[j + 1] - self.start[j]
+            root, value, count = sqrt(self.weights[j]), &self.A.value[self.A.start[j]], self.A.start[j + 1] - self.A.start[j]
             if count == self.height:
                 for p in range(count):
                     out[p] = root * value[p]
             else:
                 memset(out, 0, self.height * sizeof(double))
                 for p in range(count):
-                    out[self.position[self.row[self.start[j] + p]]] = root * value[p]
+                    out[self.position[self.A.row[self.A.start[j] + p]]] = root * value[p]
 
     cdef void multiply_strips(self, Range part) noexcept nogil:
         """Each share takes an equal area of the triangle."""

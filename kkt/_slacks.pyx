@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from linsolve._kernels cimport doubles
+from linsolve._arrays cimport doubles
 
 
 cdef class Slacks:

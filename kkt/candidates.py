@@ -76,7 +76,7 @@ def candidates(
         curved, coupled = curved_and_coupled(Q)
         free = free & ~curved  # curvature is a pivot, as a barrier is
         needed = free | coupled
-        if coupled.any():
+        if np.count_nonzero(coupled):
             allowed = set(allowed) - {"normal", "dual"}
     ranked = eliminations(allowed, rows, lengths, dense, needed)
     if "dual" in allowed:
@@ -96,7 +96,7 @@ def eliminations(
     allowed: Collection[str], rows: int, lengths: Indices, dense: Mask, needed: Mask
 ) -> list[Candidate]:
     """Eliminate every column, all but the `dense` and `needed` ones, or none."""
-    any_needed, columns = bool(needed.any()), len(lengths)
+    any_needed, columns = np.count_nonzero(needed), len(lengths)
     normal = candidate("normal", rows, lengths, np.zeros(columns, bool))
     if any_needed:
         normal = normal._replace(penalty=costs.FREE_COLUMN_PENALTY)

@@ -24,7 +24,8 @@ def possible_pairs(formulation: str, backend: str | type[Backend]) -> dict[str, 
     """The backends for each formulation that the user's choices, each maybe "auto", allow."""
     offered = _offered(backend)
     names = AUTOMATIC_FORMULATIONS if formulation == "auto" else [formulation]
-    if pairs := {name: able for name in names if (able := _able(FORMULATIONS[name], offered))}:
+    able = {kind: _able(kind, offered) for kind in {FORMULATIONS[name] for name in names}}
+    if pairs := {name: able[FORMULATIONS[name]] for name in names if able[FORMULATIONS[name]]}:
         return pairs
     cause = offered[0].missing() or f"it cannot factor formulation {' or '.join(map(repr, names))}"
     everything = [*backends().values(), *offered]

@@ -66,15 +66,18 @@ class Planner(NamedTuple):
         """Try, side by side, the further orderings whose expected saving exceeds their cost."""
         if self.settings.ordering != "auto" or nearly_full(best.formulation):
             return best
-        able = {each.name: each for each in best.backends}
-        at_stake = costs.TYPICAL_ITERATIONS * fill_seconds(best, self.settings.threads)
+        threads = self.settings.threads
+        further = [name for name in list(costs.ORDERINGS)[1:] if pays(name, best, best.seconds)]
+        if not further:  # even if the whole iteration were at stake
+            return best
+        able, at_stake = {each.name: each for each in best.backends}, fill_seconds(best, threads)
         trials = [
             partial(self.plan, best.candidate, best.formulation, able, name)
-            for name in list(costs.ORDERINGS)[1:]
-            if worth_trying(name, best, at_stake)
+            for name in further
+            if pays(name, best, at_stake)
         ]
         # METIS keeps the GIL, so it overlaps only with an ordering that has started before it.
-        others = team(self.settings.threads).side_by_side(trials[::-1])
+        others = team(threads).side_by_side(trials[::-1])
         return min([best, *others[::-1]], key=lambda each: each.seconds)
 
     def open(
@@ -105,8 +108,9 @@ def fill_seconds(plan: Plan, threads: int) -> float:
     return (actual.iteration - ideal.iteration) / plan.candidate.penalty
 
 
-def worth_trying(ordering: str, best: Plan, at_stake: float) -> bool:
+def pays(ordering: str, best: Plan, at_stake: float) -> bool:
+    """Whether the ordering is worth trying, if fill takes this long in each iteration."""
     rates, pattern = costs.ORDERINGS[ordering], best.formulation.pattern
     price = costs.ANALYSIS_CALL + rates.column * pattern.size + rates.entry * pattern.nonzeros
-    pays = rates.gain * at_stake > price
-    return pays and best.backends[0].uses_permutation and is_available(ordering)
+    saving = rates.gain * costs.TYPICAL_ITERATIONS * at_stake
+    return saving > price and best.backends[0].uses_permutation and is_available(ordering)

@@ -10,10 +10,10 @@ import scipy.sparse as sp
 from kkt._elimination import Elimination
 from kkt.formulation import Diagonals, Formulation
 from linsolve import Kind, Pattern
-from linsolve.arrays import Floats, Mask
+from linsolve.arrays import Mask
 
 
-class Reduced(Formulation[Diagonals]):
+class Reduced(Elimination, Formulation[Diagonals]):
     """Keep the columns K as unknowns and eliminate the others, E:
 
         [ -(Q + Θ + ρ)_K         A_Kᵀ        ] [dx_K]
@@ -26,27 +26,11 @@ class Reduced(Formulation[Diagonals]):
     def __init__(
         self, A: sp.csc_array, keep: Mask, limit: float = inf, Q: sp.csc_array | None = None
     ) -> None:
-        self._elimination = Elimination(A, keep, Q)
-        structure = self._elimination.pattern(limit)
+        super().__init__(A, keep, Q)
+        structure = self.structure(limit)
         if structure is None:
             raise MemoryError("the normal equations have too many entries to store")
-        self.products = self._elimination.gram.products
-        self._kept = int(np.count_nonzero(keep))
-        self.pattern = Pattern(*structure, Kind.QUASIDEFINITE if self._kept else Kind.DEFINITE)
-        self.signs = np.ones(self.pattern.size, np.int8)
-        self.signs[: self._kept] = -1
-
-    def update(self, data: Diagonals) -> None:
-        self._elimination.update(data)
-
-    def values(self, shift: float) -> Floats:
-        return self._elimination.values(shift)
-
-    def reduce(self, rhs: Floats) -> Floats:
-        return self._elimination.reduce(rhs)
-
-    def expand(self, rhs: Floats, reduced: Floats) -> tuple[Floats, Floats]:
-        return self._elimination.expand(rhs, reduced)
-
-    def recover(self, rhs: Floats, reduced: Floats) -> Floats:
-        return self._elimination.recover(rhs, reduced)
+        self.products = self.gram.products
+        self.pattern = Pattern(*structure, Kind.QUASIDEFINITE if self.first else Kind.DEFINITE)
+        self.signs = np.empty(self.pattern.size, np.int8)
+        self.signs[: self.first], self.signs[self.first :] = -1, 1

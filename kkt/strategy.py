@@ -61,9 +61,12 @@ def choose(
     for option in options:
         limit, able = inf, pairs[option.name]
         if plans:
+            fastest_yet = min([each.seconds for each in plans])
+            if affordable_entries(option, fastest_yet) < option.least_entries:
+                continue  # even if its iterations took no time
             least = option.least_entries, option.clique**3 / 3
             floor = predict(option, able, *least, settings.threads)[0].iteration
-            limit = affordable_entries(option, min(each.seconds for each in plans) - floor)
+            limit = affordable_entries(option, fastest_yet - floor)
         if option.least_entries <= limit:
             try:
                 built = option.build(A, bound_columns, limit, Q)

@@ -7,16 +7,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import isfinite
 from pathlib import Path
 from time import perf_counter
 from typing import Generic
 
 import numpy as np
 
+from kkt._refinement import Solves
 from kkt.choice import Choice, ChoiceError
 from kkt.formulation import Data, Formulation
-from kkt.refinement import Corrections, refine
 from kkt.tally import Tally
 from linsolve import Analysis, Backend, FactorError, FactorInfo
 from linsolve.arrays import Floats, largest
@@ -25,9 +24,6 @@ from linsolve.arrays import Floats, largest
 FIRST_SHIFT, SHIFT_GROWTH, LAST_SHIFT = 1e-15, 30.0, 1e-4
 #: A shift shrinks again after this many iterations without a failure.
 CLEAN_RUNS = 2
-#: After a solve with so small a share of the allowed error, the others with this factor and these
-#: weights are not checked.
-TRUSTED = 1e-2
 #: A failure on numbers this large is due to the data, and not to the backend.
 OVERFLOW = 1e100
 
@@ -48,13 +44,7 @@ class NewtonSystem(Generic[Data]):
     """
 
     backend: Backend
-    #: The largest weighted residual that refinement has left since the factorisation.
-    error = 0.0
-    #: The steps that refinement has needed since then.
-    steps = 0
     _repaired = 0
-    _corrections: Corrections
-    _weights: Floats | None = None
     _shift: float
     _clean_runs: int
 
@@ -71,19 +61,29 @@ class NewtonSystem(Generic[Data]):
         #: How many further solves with one factor are worth their time.
         self.correctors = correctors
         self.seconds: dict[str, float] = defaultdict(float)
-        self.tally, self._asked, self._matrix_size = Tally(), 0, 0.0
+        self.tally, self._solves = Tally(), Solves(formulation)
         self._spares, self._threads = list(backends), threads
         signs = formulation.signs
-        self._inertia = (
-            None if signs is None else (int((signs > 0).sum()), int((signs < 0).sum()), 0)
-        )
+        positive = 0 if signs is None else int(np.count_nonzero(signs > 0))
+        self._inertia = None if signs is None else (positive, len(signs) - positive, 0)
         self._open_next()
+
+    @property
+    def error(self) -> float:
+        """The largest weighted residual that refinement has left since the factorisation."""
+        return self._solves.error
+
+    @property
+    def steps(self) -> int:
+        """The steps that refinement has needed since then."""
+        return self._solves.steps
 
     def factor(self, data: Data) -> None:
         self.formulation.update(data)
-        if self.error > 1 and self._repaired:  # refinement can undo a shift better than a repair
+        solves = self._solves
+        if self._repaired and solves.error > 1:  # refinement can undo a shift better than a repair
             self._raise_shift()
-        self.error, self.steps = 0.0, 0
+        solves.error, solves.steps = 0.0, 0
         # The next iteration usually needs the same shift, so it is reduced only slowly.
         self._clean_runs += 1
         if self._clean_runs > CLEAN_RUNS and self._shift > 2 * FIRST_SHIFT:
@@ -92,41 +92,26 @@ class NewtonSystem(Generic[Data]):
 
     def solve(self, rhs: Floats, weights: Floats) -> Floats:
         """Refine until weights × residual is at most 1 in each equation, or stops falling."""
-        self._asked += 1
-        if weights is not self._weights:
-            self._weights, self._corrections, self._trusted = weights, [], False
         while True:
-            began = perf_counter()
             try:
-                if self._trusted:
-                    return self._solve_unchecked(rhs)
-                solution, error, steps = refine(
-                    self._solve_once, rhs, weights, earlier=self._corrections
-                )
-                if not isfinite(error):
-                    raise FactorError("its solution is not finite")
-                if steps or error > self.error:
-                    self.error, self.steps = max(self.error, error), max(self.steps, steps)
-                self._trusted = 0 < self.error < TRUSTED and not self.steps
-                return solution
+                return self._solves.solve(rhs, weights, self.seconds)
             except ChoiceError:  # a dump that cannot be written is no fault of the backend
                 raise
             except Exception as failure:
                 self._recover(failure, rhs)
-            finally:
-                self.seconds["solve"] += perf_counter() - began
             self._factor()
 
     def report(self) -> Choice:
         """The choice, with the tally among its figures."""
-        self.tally.refinement_steps = max(self.tally.solves - self._asked, 0)
+        self.tally.solves = self._solves.made
+        self.tally.refinement_steps = max(self._solves.made - self._solves.asked, 0)
         figures = self.choice.figures | {"correctors": self.correctors} | self.tally.figures()
         return replace(self.choice, figures=figures)
 
     def reuse(self) -> None:
         """Reset the shift, before another problem with the same pattern."""
-        self._shift, self._clean_runs, self.error, self.steps = FIRST_SHIFT, 0, 0.0, 0
-        self.tally, self._asked, figures = Tally(), 0, self.choice.figures
+        self._shift, self._clean_runs, figures = FIRST_SHIFT, 0, self.choice.figures
+        self.tally, self._solves = Tally(), Solves(self.formulation)
         self.choice = replace(
             self.choice, figures=figures | {"reuses": figures.get("reuses", 0) + 1}
         )
@@ -141,14 +126,13 @@ class NewtonSystem(Generic[Data]):
             self.backend.close()
 
     def _factor(self) -> None:
-        self._corrections = []
-        self._trusted = False
+        tally = self.tally
         while True:
             began = perf_counter()
             values = self.formulation.values(self._shift)
-            self.tally.factorisations += 1
-            if self.tally.backward_error is not None:
-                self._matrix_size = largest(values)
+            tally.factorisations += 1
+            size = 0.0 if tally.backward_error is None else largest(values)
+            self._solves.use(self.backend, tally, size)
             try:
                 self._check_inertia(self.backend.factor(values))
                 return
@@ -156,26 +140,6 @@ class NewtonSystem(Generic[Data]):
                 self._recover(failure, values)
             finally:
                 self.seconds["factor"] += perf_counter() - began
-
-    def _solve_once(self, rhs: Floats) -> tuple[Floats, Floats]:
-        found = self.formulation.expand(rhs, self._solve_reduced(rhs))
-        if self._matrix_size:
-            self.tally.measure(self._matrix_size, rhs, *found)
-            self._matrix_size = 0.0
-        return found
-
-    def _solve_unchecked(self, rhs: Floats) -> Floats:
-        if not isfinite(largest(reduced := self._solve_reduced(rhs))):
-            raise FactorError("its solution is not finite")
-        return self.formulation.recover(rhs, reduced)
-
-    def _solve_reduced(self, rhs: Floats) -> Floats:
-        reduced = self.formulation.reduce(rhs)
-        solution = self.backend.solve(reduced)
-        self.tally.solves += 1
-        if solution.shape != reduced.shape:
-            raise ValueError(f"its solution has shape {solution.shape}, not {reduced.shape}")
-        return np.ascontiguousarray(solution, float)
 
     def _check_inertia(self, info: FactorInfo) -> None:
         self._repaired = info.repaired or 0
@@ -213,7 +177,8 @@ class NewtonSystem(Generic[Data]):
         while True:
             kind = self._spares.pop(0)
             ordering = self.analysis.ordering if kind.uses_permutation else "internal"
-            self.choice = replace(self.choice, backend=kind.name, ordering=ordering)
+            if (kind.name, ordering) != (self.choice.backend, self.choice.ordering):
+                self.choice = replace(self.choice, backend=kind.name, ordering=ordering)
             try:
                 self.backend = kind(self._threads)
                 self.backend.analyse(

@@ -3,6 +3,8 @@ cdef enum:
     MOST_SHARES = 8
     # A column with this many entries is searched for runs of consecutive rows.
     RUN = 24
+    # A pass over fewer entries is not worth releasing the interpreter's lock.
+    BRIEF = 4000
 
 
 cdef struct Range:
@@ -14,9 +16,17 @@ ctypedef void (*Kernel)(void* context, Range part) noexcept nogil
 
 cdef int shares_for(double work) except -1
 cdef int split(Kernel kernel, void* context, Py_ssize_t size, int shares, const int* starts=*) except -1
-cdef double* doubles(object array, Py_ssize_t size) except NULL
+cdef int add_multiple(double* out, double weight, double* vector, Py_ssize_t size) except -1
 cdef double long_dot(const double* value, const int* row, int count, const double* v) noexcept nogil
 cdef void long_axpy(const double* value, const int* row, int count, double weight, double* out) noexcept nogil
+
+
+cdef inline int sweep(Kernel kernel, void* context, Py_ssize_t size, int shares, const int* starts=NULL) except -1:
+    """`split`, for a kernel that does little for each entry."""
+    if shares > 1 or size + (starts[size] if starts else 0) >= BRIEF:
+        return split(kernel, context, size, shares, starts)
+    kernel(context, Range(0, size, 0))
+    return 0
 
 
 cdef inline double dot(const double* value, const int* row, int count, const double* v) noexcept nogil:

@@ -1,8 +1,6 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from linsolve.arrays import Floats
-
 _T = TypeVar("_T")
 
 class sharing:
@@ -10,5 +8,4 @@ class sharing:
     def __enter__(self) -> None: ...
     def __exit__(self, *_: object) -> None: ...
 
-def add_multiple(out: Floats, weight: float, vector: Floats) -> None: ...
 def side_by_side(calls: Sequence[Callable[[], _T]]) -> list[_T]: ...

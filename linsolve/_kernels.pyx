@@ -1,9 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""What compiled passes over vectors and columns share: threads, array access and dense runs."""
+"""What compiled passes over vectors and columns share: threads and dense runs."""
 
 from threading import local
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
 from scipy.linalg.cython_blas cimport daxpy, ddot
 
 from linsolve._team cimport Team
@@ -84,21 +83,6 @@ cdef Py_ssize_t cut(const int* starts, Py_ssize_t size, double fraction) noexcep
     return low
 
 
-cdef double nothing[1]
-
-
-cdef double* doubles(object array, Py_ssize_t size) except NULL:
-    """The data of an array that the caller keeps alive. Far cheaper than a memoryview."""
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT)
-    cdef bint fits = view.len == size * 8 and view.format[0] == b"d" and view.format[1] == 0
-    cdef double* data = <double*>view.buf if size else &nothing[0]
-    PyBuffer_Release(&view)
-    if not fits:
-        raise ValueError(f"expected {size} floats, not an array of shape {array.shape} and type {array.dtype}")
-    return data
-
-
 cdef inline int run_length(const int* row, int count) noexcept nogil:
     """How many rows are consecutive from the first, by bisection; 0 if they are too few."""
     cdef int low = RUN, high = count, middle
@@ -159,8 +143,7 @@ cdef void add_part(void* context, Range part) noexcept nogil:
     daxpy(&count, &job.weight, job.vector + part.start, &one, job.out + part.start, &one)
 
 
-def add_multiple(out, double weight, vector):
-    """out += weight × vector, with no temporary."""
-    cdef Py_ssize_t size = len(out)
-    cdef Multiple job = Multiple(doubles(out, size), doubles(vector, size), weight)
-    split(add_part, &job, size, shares_for(size / 2))
+cdef int add_multiple(double* out, double weight, double* vector, Py_ssize_t size) except -1:
+    """out += weight × vector."""
+    cdef Multiple job = Multiple(out, vector, weight)
+    return sweep(add_part, &job, size, shares_for(size / 2))

@@ -5,13 +5,17 @@ import numpy as np
 
 from libc.stdint cimport int64_t
 
+from linsolve._arrays cimport Store, flags, ints, new_flags
 
-def fault(const int[::1] indptr, const int[::1] indices, bint symmetric):
+
+def fault(starts, rows, bint symmetric):
     """What is wrong with this pattern, or None. The other functions need a valid one."""
-    cdef Py_ssize_t size = indptr.shape[0] - 1, column, k
+    cdef Py_ssize_t size = len(starts) - 1, column, k
+    cdef const int* indptr = ints(starts, size + 1)
+    cdef const int* indices = ints(rows, len(rows))
     cdef int row, previous
     cdef bint has_diagonal
-    if size < 0 or indptr[0] != 0 or indptr[size] != indices.shape[0]:
+    if size < 0 or indptr[0] != 0 or indptr[size] != len(rows):
         return "indptr must run from 0 to the number of entries"
     for column in range(size):
         if indptr[column + 1] < indptr[column]:
@@ -59,17 +63,22 @@ def transpose(const int[::1] indptr, const int[::1] indices):
     return arrays[0][: size + 1], arrays[1], arrays[2]
 
 
-def adjacency(const int[::1] indptr, const int[::1] indices, Py_ssize_t spare=0):
-    """The graph of a lower triangle: where each node's sorted neighbours start, and the
-    neighbours, followed by `spare` unused places."""
-    cdef int size = indptr.shape[0] - 1, column, row, k
+def adjacency(indptr, indices):
+    """The graph of a lower triangle: where each node's sorted neighbours start, and the neighbours."""
+    cdef Store store = Store()
+    cdef Graph graph = graph_of(indptr, indices, 0, store)
+    starts, neighbours = store.arrays
+    return starts.view(np.int64)[: graph.size + 1], neighbours.view(np.int32)[: graph.starts[graph.size]]
+
+
+cdef Graph graph_of(starts, rows, Py_ssize_t spare, Store store) except *:
+    """The same in a store, with `spare` unused places after the neighbours."""
+    cdef int size = len(starts) - 1, column, row, k
+    cdef const int* indptr = ints(starts, size + 1)
+    cdef const int* indices = ints(rows, len(rows))
     cdef int64_t place
-    arrays = (
-        np.zeros(size + 2, np.int64),
-        np.empty(2 * (indices.shape[0] - size) + spare, np.int32),
-    )
-    cdef int64_t[::1] cursor = arrays[0]
-    cdef int[::1] neighbours = arrays[1]
+    cdef int64_t* cursor = <int64_t*>store.take(size + 1, sizeof(int64_t), True)
+    cdef int* neighbours = store.ints(2 * (len(rows) - size) + spare)
     with nogil:
         for column in range(size):
             for k in range(indptr[column] + 1, indptr[column + 1]):
@@ -84,12 +93,14 @@ def adjacency(const int[::1] indptr, const int[::1] indices, Py_ssize_t spare=0)
                 neighbours[cursor[row + 1]] = column
                 cursor[row + 1] += 1
             cursor[column + 1] = place
-    return arrays[0][: size + 1], arrays[1]
+    return Graph(size, cursor, neighbours)
 
 
-def is_permutation(const int[::1] order):
-    cdef Py_ssize_t size = order.shape[0], k
-    cdef unsigned char[::1] seen = np.zeros(size, np.uint8)
+def is_permutation(given):
+    cdef Py_ssize_t size = len(given), k
+    cdef const int* order = ints(given, size)
+    marks = new_flags(size, True)
+    cdef unsigned char* seen = flags(marks, size)
     for k in range(size):
         if order[k] < 0 or order[k] >= size or seen[order[k]]:
             return False

@@ -1,42 +1,33 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The elimination tree, its postorder and the column counts of a Cholesky factor."""
 
-import numpy as np
-
 from libc.stdint cimport int64_t
 
-from linsolve._structure import adjacency
+from linsolve._arrays cimport Store, ints, new_ints
+from linsolve._structure cimport Graph, graph_of
 
 
-cdef struct Graph:
-    int size
-    const int64_t* starts
-    const int* neighbours
-
-
-def eliminate(indptr, indices, const int[::1] order):
+def eliminate(indptr, indices, given):
     """The postordered permutation, parents, column counts, nonzeros and flops of a checked
     lower triangle, not empty, under a checked order."""
-    cdef int size = order.shape[0], k
-    cdef const int64_t[::1] starts
-    cdef const int[::1] neighbours
-    starts, neighbours = adjacency(indptr, indices, 1)
-    cdef Graph graph = Graph(size, &starts[0], &neighbours[0])
-    results = np.empty((3, size), np.int32)
-    cdef int[:, ::1] out = results, work = np.empty((4, size), np.int32)
-    cdef int* permutation = &out[0, 0]
-    cdef int* parent = &out[1, 0]
-    cdef int* counts = &out[2, 0]
-    cdef int* rank = &work[0, 0]
-    cdef int* tree = &work[1, 0]
-    cdef int* position = &work[2, 0]
-    cdef int* scratch = &work[3, 0]
+    cdef Store store = Store()
+    cdef Graph graph = graph_of(indptr, indices, 0, store)
+    cdef int size = graph.size, k
+    cdef const int* order = ints(given, size)
+    results = new_ints(size), new_ints(size), new_ints(size)
+    cdef int* permutation = ints(results[0], size)
+    cdef int* parent = ints(results[1], size)
+    cdef int* counts = ints(results[2], size)
+    cdef int* rank = store.ints(size)
+    cdef int* tree = store.ints(size)
+    cdef int* position = store.ints(size)
+    cdef int* scratch = store.ints(size)
     cdef int64_t nonzeros = 0
     cdef double flops = 0
     with nogil:
         for k in range(size):
             rank[order[k]] = k
-        find_parents(graph, &order[0], rank, tree, scratch)
+        find_parents(graph, order, rank, tree, scratch)
         postorder(size, tree, position, scratch)
         for k in range(size):
             permutation[position[k]] = order[k]
@@ -46,7 +37,7 @@ def eliminate(indptr, indices, const int[::1] order):
         for k in range(size):
             nonzeros += counts[k]
             flops += <double>counts[k] * counts[k]
-    return results[0], results[1], results[2], nonzeros, flops
+    return *results, nonzeros, flops
 
 
 cdef void find_parents(

@@ -1,12 +1,23 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Norms that every solve takes, in one pass and with little overhead."""
+"""Norms and vectors that every solve needs, with little overhead."""
+
+import numpy as np
 
 from libc.math cimport NAN, fabs
 
+from linsolve._arrays cimport doubles, is_vector, new_doubles
 
-def largest(const double[:] vector):
+
+def largest(vector):
     """The maximum norm: 0 for an empty vector, and NaN if any entry is."""
-    cdef Py_ssize_t block, k, size = vector.shape[0]
+    cdef Py_ssize_t size = len(vector)
+    if not is_vector(vector, size):
+        vector = np.array(vector)
+    return largest_of(doubles(vector, size), size)
+
+
+cdef double largest_of(const double* vector, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t block, k
     # Four of each, so that no entry waits for the one before. A sum keeps a NaN; `max` may not.
     cdef double[4] most = [0, 0, 0, 0], total = [0, 0, 0, 0]
     for block in range(size // 4):
@@ -19,15 +30,22 @@ def largest(const double[:] vector):
     return max(most[0], most[1], most[2], most[3]) if total[0] + total[1] + total[2] + total[3] >= 0 else NAN
 
 
-def weigh_residual(const double[::1] rhs, double[::1] product, const double[::1] weights):
+cpdef double weigh_residual(rhs, product, weights) except? -1:
     """Overwrite `product` with weights × (rhs - product), and return its maximum norm."""
+    cdef Py_ssize_t k, size = len(rhs)
+    cdef const double* b = doubles(rhs, size)
+    cdef const double* weight = doubles(weights, size)
+    cdef double* residual = doubles(product, size)
+    for k in range(size):
+        residual[k] = weight[k] * (b[k] - residual[k])
+    return largest_of(residual, size)
+
+
+def filled(Py_ssize_t size, double value):
+    """`np.full`, in a tenth of its time if the vector is short."""
     cdef Py_ssize_t k
-    cdef double most = 0
-    cdef bint numbers = True
-    if not rhs.shape[0] == product.shape[0] == weights.shape[0]:
-        raise ValueError("a right-hand side, its product and its weights must be of one length")
-    for k in range(rhs.shape[0]):
-        product[k] = weights[k] * (rhs[k] - product[k])
-        most = max(most, fabs(product[k]))
-        numbers &= product[k] == product[k]
-    return most if numbers else NAN
+    vector = new_doubles(size)
+    cdef double* out = doubles(vector, size)
+    for k in range(size):
+        out[k] = value
+    return vector

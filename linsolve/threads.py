@@ -16,8 +16,15 @@ __all__ = ["Team", "serial_blas", "team", "usable_cores"]
 
 Counts = list[tuple[LibController, int]]
 
+
+class _ThreadState(local):
+    def __init__(self) -> None:
+        self.teams: dict[int, Team] = {}
+        self.is_serial = False
+
+
 _lock = Lock()
-_this_thread = local()
+_this_thread = _ThreadState()
 _holders = 0
 _shared_counts: Counts = []
 
@@ -32,7 +39,7 @@ def usable_cores() -> int:
 def serial_blas() -> Iterator[None]:
     """Limit BLAS to one thread. The first caller sets process-wide limits; the last lifts them."""
     global _holders, _shared_counts
-    if getattr(_this_thread, "is_serial", False):
+    if _this_thread.is_serial:
         yield
         return
     with _lock:
@@ -54,7 +61,7 @@ def serial_blas() -> Iterator[None]:
 
 def team(threads: int) -> Team:
     """The calling thread's team of this size. Tasks that call BLAS need `serial_blas` around."""
-    teams = vars(_this_thread).setdefault("teams", {})
+    teams = _this_thread.teams
     if threads not in teams:
         teams[threads] = Team(threads, _limit_this_thread)
     return teams[threads]

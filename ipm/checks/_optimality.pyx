@@ -5,7 +5,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, fabs
 
-from linsolve._kernels cimport doubles
+from linsolve._arrays cimport Matrix, doubles, flags, is_vector, matrix_of, new_doubles
 
 # A row's bound is far off at this multiple of the size of its terms.
 cdef double FAR_ROW = 1e6
@@ -19,29 +19,27 @@ cdef inline double clip(double value, double lower, double upper) noexcept:
     return upper if value > upper else value
 
 
-cdef int add_product(matrix, const double* x, double* sums, double* sizes) except -1:
-    cdef const int[::1] start = matrix.indptr, row = matrix.indices
-    cdef const double* value = doubles(matrix.data, row.shape[0])
+cdef void add_product(Matrix A, const double* x, double* sums, double* sizes) noexcept:
     cdef Py_ssize_t j, p
     cdef double term
-    for j in range(start.shape[0] - 1):
+    for j in range(A.columns):
         if x[j] != 0:
-            for p in range(start[j], start[j + 1]):
-                term = value[p] * x[j]
-                sums[row[p]] += term
-                sizes[row[p]] += fabs(term)
-    return 0
+            for p in range(A.start[j], A.start[j + 1]):
+                term = A.value[p] * x[j]
+                sums[A.row[p]] += term
+                sizes[A.row[p]] += fabs(term)
 
 
-def measure(problem, const double[:] given_x, const double[:] given_y, double tolerance, const unsigned char[:] inactive, units):
+def measure(problem, primal_point, dual_point, double tolerance, inactive_columns, units):
     """x within its bounds, y and z without their duals on far bounds, the objective, and the
     primal residual, dual residual and gap."""
-    A = problem.A
-    cdef Py_ssize_t m = A.shape[0], n = A.shape[1], i, j, p
-    if given_x.shape[0] != n or given_y.shape[0] != m or (inactive is not None and inactive.shape[0] != n):
-        raise ValueError(f"expected an answer for {m} rows and {n} columns")
-    cdef const int[::1] start = A.indptr, row = A.indices
-    cdef const double* value = doubles(A.data, row.shape[0])
+    cdef Matrix A = matrix_of(problem.A)
+    cdef Py_ssize_t m = A.rows, n = A.columns, i, j, p
+    if not (is_vector(primal_point, n) and is_vector(dual_point, m)):
+        primal_point, dual_point = np.array(primal_point), np.array(dual_point)
+    cdef const double* given_x = doubles(primal_point, n)
+    cdef const double* given_y = doubles(dual_point, m)
+    cdef const unsigned char* inactive = NULL if inactive_columns is None else flags(inactive_columns, n)
     cdef const double* c = doubles(problem.c, n)
     cdef const double* lower = doubles(problem.lower, n)
     cdef const double* upper = doubles(problem.upper, n)
@@ -50,7 +48,7 @@ def measure(problem, const double[:] given_x, const double[:] given_y, double to
     cdef const double* row_unit = doubles(units.rows, m)
     cdef const double* column_unit = doubles(units.columns, n)
     cdef double unit = units.objective, sense = -1 if problem.maximize else 1
-    answer, work = (np.empty(n), np.empty(m), np.empty(n)), np.zeros(2 * (m + n))
+    answer, work = (new_doubles(n), new_doubles(m), new_doubles(n)), new_doubles(2 * (m + n), True)
     cdef double* x = doubles(answer[0], n)
     cdef double* y = doubles(answer[1], m)
     cdef double* z = doubles(answer[2], n)
@@ -65,7 +63,7 @@ def measure(problem, const double[:] given_x, const double[:] given_y, double to
         x[j] = clip(given_x[j], lower[j], upper[j])
     add_product(A, x, activity, row_size)
     if problem.Q is not None:
-        add_product(problem.Q, x, curvature, curvature_size)
+        add_product(matrix_of(problem.Q), x, curvature, curvature_size)
 
     for i in range(m):
         size, inside = row_size[i] + min(row_unit[i], 1), clip(activity[i], row_lower[i], row_upper[i])
@@ -81,15 +79,15 @@ def measure(problem, const double[:] given_x, const double[:] given_y, double to
 
     for j in range(n):
         reduced, size = 0, min(unit / column_unit[j], 1) + fabs(c[j]) + curvature_size[j]
-        for p in range(start[j], start[j + 1]):
-            term = value[p] * y[row[p]]
+        for p in range(A.start[j], A.start[j + 1]):
+            term = A.value[p] * y[A.row[p]]
             reduced, size = reduced + term, size + fabs(term)
         reduced = c[j] - reduced + curvature[j]
         objective += (c[j] + curvature[j] / 2) * x[j]
         terms += fabs(x[j]) * size
         distance = fabs(x[j] - (lower[j] if sense * reduced > 0 else upper[j]))
         # Noise in a reduced cost adds less to the gap as a residual than as a dual on a far bound.
-        if distance == INFINITY or (fabs(reduced) <= tolerance * size and distance > 2 * fabs(x[j])) or (inactive is not None and inactive[j]):
+        if distance == INFINITY or (fabs(reduced) <= tolerance * size and distance > 2 * fabs(x[j])) or (inactive and inactive[j]):
             z[j] = 0
             dual_gap += x[j] * reduced
             dual, errors = max(dual, fabs(reduced) / size), errors + fabs(reduced) / size

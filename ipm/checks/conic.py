@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ipm._sparse import product, transposed_product
+from ipm._sparse import product, scaled_values, transposed_product
 from ipm.checks.rays import FLAT, Violations, first_proof, is_proof
 from ipm.compressed import trusted
 from ipm.cones import Block
 from ipm.constants import LEAST_ERROR
 from ipm.problems.conic import ConicProgram
 from ipm.result import Residuals
-from ipm.scaling._scales import scaled_values
 from ipm.scaling.units import Units
 from linsolve.arrays import Floats, Indices, largest
 

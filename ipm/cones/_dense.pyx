@@ -8,7 +8,8 @@ from libc.string cimport memcpy
 from scipy.linalg.cython_blas cimport dgemm, dgemv, dnrm2, dscal, dsymv, dtrsv
 from scipy.linalg.cython_lapack cimport dpotrf, dstev
 
-from linsolve._kernels cimport Range, doubles, shares_for, split
+from linsolve._arrays cimport doubles
+from linsolve._kernels cimport Range, shares_for, split
 
 # A multiply-add in BLAS, in entries of a plain pass.
 cdef double BLAS_WORK = 0.05

@@ -10,7 +10,8 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, M_SQRT2, sqrt
 
-from linsolve._kernels cimport Range, doubles, shares_for, split
+from linsolve._arrays cimport doubles
+from linsolve._kernels cimport Range, shares_for, split
 
 # The work for each entry of a cone, in entries of a plain pass.
 cdef double ENTRY_WORK = 8

@@ -6,7 +6,8 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, exp, fabs, log, log1p, sqrt
 
-from linsolve._kernels cimport Range, doubles, shares_for, split
+from linsolve._arrays cimport doubles
+from linsolve._kernels cimport Range, shares_for, split
 
 
 cdef struct Vector:

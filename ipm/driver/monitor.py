@@ -96,27 +96,35 @@ class Monitor:
         """Add an iterate to the history. True if the callback asks to stop."""
         self.iterations += move is not None
         primal_step, dual_step = move.steps if move else (0.0, 0.0)
+        fields = {
+            "iteration": self.iterations,
+            "objective": measures.objective,
+            "dual_objective": measures.dual_objective,
+            "primal_residual": measures.primal_residual,
+            "dual_residual": measures.dual_residual,
+            "gap": measures.gap,
+            "mu": measures.mu,
+            "centrality": centrality.distance,
+            "potential": centrality.potential,
+            "primal_step": primal_step,
+            "dual_step": dual_step,
+            "correctors": move.correctors if move else 0,
+            "seconds": perf_counter() - self._began,
+            "attempt": self._labels[0],
+            "previous_failure": self._labels[1],
+        }
         iteration = object.__new__(Iteration)  # a frozen class's constructor is five times slower
-        vars(iteration).update(
-            zip(measures._fields, measures, strict=True),
-            iteration=self.iterations,
-            centrality=centrality.distance,
-            potential=centrality.potential,
-            primal_step=primal_step,
-            dual_step=dual_step,
-            correctors=move.correctors if move else 0,
-            seconds=self.seconds,
-            attempt=self._labels[0],
-            previous_failure=self._labels[1],
-        )
+        object.__setattr__(iteration, "__dict__", fields)
         self.history.append(iteration)
         if self.log:
             self.log(iteration)
-        reply = self._callback(iteration) if self._callback else None
+        if not self._callback:
+            return False
+        reply = self._callback(iteration)
         return isinstance(reply, bool | np.bool_) and bool(reply)
 
     def check_time(self) -> None:
-        if self.seconds >= self.options.time_limit:
+        if perf_counter() - self._began >= self.options.time_limit:
             raise TimeLimit
 
     def out_of_iterations(self, pace: float) -> bool:

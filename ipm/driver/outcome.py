@@ -83,7 +83,7 @@ class Outcome(NamedTuple):
             options=options,
             iterations=iterations,
             failure=self.failure,
-            measure=MEASURES[int(np.argmax(residuals))],
+            measure=MEASURES[np.array(residuals).argmax()],
             error=residuals.worst,
         )
         return " ".join((headline, *self.notes))

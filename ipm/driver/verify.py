@@ -8,6 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from math import inf
+from sys import float_info
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -111,7 +112,7 @@ class ProgramVerifier(LinearVerifier[Answer]):
     def __init__(self, problem: Program, tolerance: float, units: Units | None = None) -> None:
         super().__init__(tolerance, lambda: self.assess(np.zeros(len(problem.c))))
         self.problem, self.units = problem, units or find_units(problem)
-        self.has_objective = problem.Q is not None or bool(problem.c.any())
+        self.has_objective = problem.Q is not None or largest(problem.c) > 0
         #: Whether a direction has been checked, which suggests that an improving ray exists.
         self.saw_direction = False
 
@@ -133,10 +134,9 @@ class ProgramVerifier(LinearVerifier[Answer]):
         """Past this size, rounding in a row's bound moves the objective by its whole unit."""
         if outcome.status != Status.OPTIMAL:
             return outcome
-        y, units = self.best.y, self.units
-        huge = largest(y * units.rows) * np.finfo(float).eps > units.objective + abs(
-            self.best.objective
-        )
+        best, units = self.best, self.units
+        y = best.y
+        huge = largest(y * units.rows) * float_info.epsilon > units.objective + abs(best.objective)
         return outcome.noting(Note.HUGE_DUALS, largest(y)) if huge else outcome
 
     def check_bounds(self) -> Outcome | None:

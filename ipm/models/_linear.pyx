@@ -1,16 +1,13 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Residuals and right-hand sides of an LP's or QP's optimality conditions, each in one pass."""
 
-import numpy as np
-
 cimport cython
 from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
 from ipm.models._point cimport Point
-from linsolve._kernels cimport MOST_SHARES, Range, dot, doubles, shares_for, split
-
-cdef object empty = np.empty
+from linsolve._arrays cimport Matrix, Store, doubles, ints, new_doubles
+from linsolve._kernels cimport MOST_SHARES, Range, dot, shares_for, sweep
 
 
 cdef struct Tally:
@@ -30,8 +27,8 @@ cdef class Conditions:
     """
 
     cdef int m, n, pairs, lowers, shares, first_cone, cones
-    cdef const int[::1] start, row, column, q_start, q_row
-    cdef const double[::1] value, q_value
+    cdef Matrix A, Q
+    cdef const int* column
     cdef const double* b
     cdef const double* c
     cdef const double* sign
@@ -42,7 +39,7 @@ cdef class Conditions:
     cdef double* size
     # Each share's part of Ax and of |A||x|, side by side.
     cdef double* row_sums
-    cdef object held, shape
+    cdef Store store
     cdef Tally tallies[MOST_SHARES]
     #: The residuals at the last point, and the sizes of the equations' terms.
     cdef readonly object residuals, sizes
@@ -56,20 +53,20 @@ cdef class Conditions:
     cdef double share, primal, dual, gap
 
     def __init__(self, form):
-        A, (columns, signs, bounds) = form.A, form.bounds
-        self.m, self.n = A.shape
-        self.start, self.row, self.value, self.column = A.indptr, A.indices, A.data, columns
-        self.pairs, self.quadratic = self.column.shape[0], form.Q is not None
+        columns, signs, bounds = form.bounds
+        self.store = store = Store()
+        self.A, self.pairs, self.quadratic = store.matrix(form.A), len(columns), form.Q is not None
+        self.m, self.n = self.A.rows, self.A.columns
         self.first_cone, self.cones = form.cone_columns.start, form.cone_columns.stop - form.cone_columns.start
         if self.quadratic:
-            self.q_start, self.q_row, self.q_value = form.Q.indptr, form.Q.indices, form.Q.data
-        self.shares = shares_for(A.data.size + 4.0 * self.n + (self.q_value.shape[0] if self.quadratic else 0))
-        self.residuals, self.sizes = empty(self.n + self.m + self.pairs), empty(self.n + self.m)
-        self.held = form.b, form.c, form.equation_floors, signs, bounds, empty(2 * self.shares * self.m)
+            self.Q = store.matrix(form.Q)
+        self.shares = shares_for(self.A.entries + 4.0 * self.n + self.Q.entries)
+        self.residuals, self.sizes = new_doubles(self.n + self.m + self.pairs), new_doubles(self.n + self.m)
+        store.keep((form.b, form.c, form.equation_floors, columns, signs, bounds))
         self.b, self.c, self.floor = doubles(form.b, self.m), doubles(form.c, self.n), doubles(form.equation_floors, self.n + self.m)
-        self.sign, self.bound = doubles(signs, self.pairs), doubles(bounds, self.pairs)
+        self.column, self.sign, self.bound = ints(columns, self.pairs), doubles(signs, self.pairs), doubles(bounds, self.pairs)
         self.residual, self.size = doubles(self.residuals, self.n + self.m + self.pairs), doubles(self.sizes, self.n + self.m)
-        self.row_sums = doubles(self.held[5], 2 * self.shares * self.m)
+        self.row_sums = store.doubles(2 * self.shares * <Py_ssize_t>self.m)
         while self.lowers < self.pairs and self.sign[self.lowers] > 0:
             self.lowers += 1
 
@@ -98,10 +95,10 @@ cdef class Conditions:
         part of the gap."""
         cdef Tally all = Tally(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
         cdef Tally* own
-        cdef bint dense_q = self.quadratic and self.q_value.shape[0] > 2 * self.value.shape[0]
+        cdef bint dense_q = self.Q.entries > 2 * self.A.entries
         self.take(point)
-        split(measure_columns, <void*>self, self.n, self.shares, &self.q_start[0] if dense_q else &self.start[0])
-        split(measure_rows, <void*>self, self.m, self.shares)
+        sweep(measure_columns, <void*>self, self.n, self.shares, self.Q.start if dense_q else self.A.start)
+        sweep(measure_rows, <void*>self, self.m, self.shares)
         for share in range(self.shares):
             own = &self.tallies[share]
             all.cost, all.dual_cost = all.cost + own.cost, all.dual_cost + own.dual_cost
@@ -119,8 +116,8 @@ cdef class Conditions:
         cdef const double* s = self.point.slacks
         cdef const double* y = self.point.multipliers
         cdef const double* z = self.point.duals
-        cdef const int* row = &self.row[0]
-        cdef const double* value = &self.value[0]
+        cdef const int* row = self.A.row
+        cdef const double* value = self.A.value
         cdef double* residual = self.residual
         cdef double* rb = residual + self.n + self.m
         cdef double* sums = <double*>memset(self.row_sums + 2 * part.share * <Py_ssize_t>self.m, 0, 2 * self.m * sizeof(double))
@@ -130,7 +127,7 @@ cdef class Conditions:
         for j in range(part.start, part.end):
             own, total, magnitude = x[j], self.c[j], self.floor[j] + fabs(self.c[j])
             t.cost += total * own
-            for p in range(self.start[j], self.start[j + 1]):
+            for p in range(self.A.start[j], self.A.start[j + 1]):
                 i = row[p]
                 term = value[p] * y[i]
                 total -= term
@@ -161,8 +158,8 @@ cdef class Conditions:
             t.dual_ray, t.x_size = max(t.dual_ray, fabs(self.c[j] - residual[j])), max(t.x_size, fabs(x[j]))
             if self.quadratic:
                 total = magnitude = 0
-                for p in range(self.q_start[j], self.q_start[j + 1]):
-                    term = self.q_value[p] * x[self.q_row[p]]
+                for p in range(self.Q.start[j], self.Q.start[j + 1]):
+                    term = self.Q.value[p] * x[self.Q.row[p]]
                     total += term
                     magnitude += fabs(term)
                 residual[j] += total
@@ -195,10 +192,10 @@ cdef class Conditions:
 
     def right_hand_side(self, Point point, double share, target):
         """(r1, r2) of the Newton system, once ds and dz are eliminated."""
-        rhs = empty(self.n + self.m)
+        rhs = new_doubles(self.n + self.m)
         self.take(point)
         self.share, self.target, self.vector = share, doubles(target, point.pairs), doubles(rhs, self.n + self.m)
-        split(write_rhs, <void*>self, self.n, shares_for(self.n + self.pairs))
+        sweep(write_rhs, <void*>self, self.n, shares_for(self.n + self.pairs))
         return rhs
 
     cdef inline Range rows_of(self, Range columns) noexcept nogil:
@@ -227,7 +224,7 @@ cdef class Conditions:
         self.take(point)
         self.share, self.target, self.vector = share, doubles(target, point.pairs), doubles(solution, self.n + self.m)
         self.result = direction = point.blank()
-        split(write_direction, <void*>self, self.n, shares_for(self.n + self.pairs + 3.0 * self.cones))
+        sweep(write_direction, <void*>self, self.n, shares_for(self.n + self.pairs + 3.0 * self.cones))
         self.result = None
         return direction
 
@@ -249,15 +246,15 @@ cdef class Conditions:
                 change = sign * dx[self.column[k]] + share * rb[k] if share else sign * dx[self.column[k]]
                 ds[k], dz[k] = change, (self.target[k] - z[k] * change) / s[k]
         for j in range(max(part.start, self.first_cone), min(part.end, self.first_cone + self.cones)):
-            k, p = self.pairs + j - self.first_cone, self.start[j]
-            ds[k], dz[k] = dx[j], share * self.residual[j] - dot(&self.value[p], &self.row[p], self.start[j + 1] - p, dx + self.n)
+            k, p = self.pairs + j - self.first_cone, self.A.start[j]
+            ds[k], dz[k] = dx[j], share * self.residual[j] - dot(&self.A.value[p], &self.A.row[p], self.A.start[j + 1] - p, dx + self.n)
 
     def inverse_errors(self, Point point, double dual, double primal, double gap):
         """For each equation, max(1 / (its kind's error × size), |multiplier| / gap)."""
-        result = empty(self.n + self.m)
+        result = new_doubles(self.n + self.m)
         self.take(point)
         self.dual, self.primal, self.gap, self.vector = dual, primal, gap, doubles(result, self.n + self.m)
-        split(write_inverse_errors, <void*>self, self.n, shares_for(self.n + self.m))
+        sweep(write_inverse_errors, <void*>self, self.n, shares_for(self.n + self.m))
         return result
 
     cdef void write_inverse_errors(self, Range part) noexcept nogil:
@@ -297,17 +294,3 @@ cdef inline void scale(double* out, const double* v, Py_ssize_t size, double fac
         return
     for k in range(size):
         out[k] = factor * v[k]
-
-
-def proximal(Point point not None, double primal, double dual):
-    """primal / (1 + x²) and dual / (1 + y²)."""
-    return damped(point.first, point.n, primal), damped(point.multipliers, point.m, dual)
-
-
-cdef object damped(const double* v, Py_ssize_t size, double level):
-    cdef Py_ssize_t k
-    result = empty(size)
-    cdef double* out = doubles(result, size)
-    for k in range(size):
-        out[k] = level / (1 + v[k] * v[k])
-    return result

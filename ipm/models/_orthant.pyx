@@ -1,14 +1,14 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Ratio tests and products over the positive orthant, each in one pass that threads can share."""
 
-import numpy as np
-
 from libc.math cimport INFINITY, log, sqrt
 
 from ipm.models._point cimport Point
-from linsolve._kernels cimport MOST_SHARES, Kernel, Range, doubles, shares_for, split
+from linsolve._arrays cimport doubles, new_doubles
+from linsolve._kernels cimport MOST_SHARES, Kernel, Range, shares_for, sweep
 
-cdef object empty = np.empty
+from ipm.constants import BLOCKING_SHARE, LEAST_STEP_SHARE, MOST_STEP_SHARE
+from ipm.models.point import Steps
 
 cdef enum:
     # How many weights the line search on a corrector tries.
@@ -36,14 +36,23 @@ cdef struct Pass:
 
 
 cdef inline int run(Kernel kernel, Pass* job, Point point, Point direction) except -1:
-    point.match(direction)
+    (<Point?>point).match(direction)
     job.s, job.z, job.ds, job.dz = point.slacks, point.duals, direction.slacks, direction.duals
     job.shares = shares_for(point.pairs)
-    return split(kernel, job, point.pairs, job.shares)
+    return sweep(kernel, job, point.pairs, job.shares)
 
 
-def boundaries(Point point not None, Point direction):
-    """For s and then z: the longest step that keeps it >= 0, and the entry that blocks it, or -1."""
+cdef inline object steps_of(double primal, double dual):
+    return tuple.__new__(Steps, (primal, dual))  # a third of the constructor's time
+
+
+cdef struct Boundary:
+    # For s and for z: the longest step that keeps it >= 0, and the entry that blocks it, or -1.
+    double primal, dual
+    Py_ssize_t primal_block, dual_block
+
+
+cdef Boundary find_boundary(Point point, Point direction) except *:
     cdef Pass job
     run(find_rates, &job, point, direction)
     cdef Found* primal = &job.found[0]
@@ -53,7 +62,46 @@ def boundaries(Point point not None, Point direction):
             primal = &job.found[share]
         if job.found[share].dual[0] > dual.dual[0]:
             dual = &job.found[share]
-    return reach(primal.primal[0]), primal.primal_block, reach(dual.dual[0]), dual.dual_block
+    return Boundary(reach(primal.primal[0]), reach(dual.dual[0]), primal.primal_block, dual.dual_block)
+
+
+def boundaries(Point point not None, Point direction):
+    """For s and then z: the longest step that keeps it >= 0, and the entry that blocks it, or -1."""
+    cdef Boundary found = find_boundary(point, direction)
+    return found.primal, found.primal_block, found.dual, found.dual_block
+
+
+cdef inline (double, double) allowed(double primal, double dual, bint coupled) noexcept:
+    if coupled:
+        primal = dual = min(primal, dual)
+    return 1.0 if primal > 1 else primal, 1.0 if dual > 1 else dual
+
+
+def longest_steps(Point point not None, Point direction, bint coupled):
+    """The steps to the boundary, at most 1, and equal if `coupled`."""
+    cdef Boundary found = find_boundary(point, direction)
+    primal, dual = allowed(found.primal, found.dual, coupled)
+    return steps_of(primal, dual)
+
+
+def interior_steps(Point point not None, Point direction, bint coupled):
+    """Mehrotra's rule: each step leaves its blocking product at a share of the μ of the full steps."""
+    cdef Boundary found = find_boundary(point, direction)
+    cdef Py_ssize_t i = found.primal_block, k = found.dual_block
+    cdef double primal, dual
+    primal, dual = allowed(found.primal, found.dual, coupled)
+    cdef double wanted = BLOCKING_SHARE * (product_sum(point, direction, primal, dual) / (point.pairs or 1))
+    if i >= 0:
+        found.primal *= step_share(wanted, point.slacks[i] * (point.duals[i] + dual * direction.duals[i]))
+    if k >= 0:
+        found.dual *= step_share(wanted, point.duals[k] * (point.slacks[k] + primal * direction.slacks[k]))
+    primal, dual = allowed(found.primal, found.dual, coupled)
+    return steps_of(primal, dual)
+
+
+cdef double step_share(double wanted, double whole) except? -1:
+    """The share of the way to the boundary that leaves `wanted` of the blocking product."""
+    return min(max(1 - wanted / whole if whole > 0 else 0.0, <double>LEAST_STEP_SHARE), <double>MOST_STEP_SHARE)
 
 
 cdef inline double reach(double rate) noexcept:
@@ -77,22 +125,9 @@ cdef Py_ssize_t fastest(const double* v, const double* dv, Range part, double* m
     return blocking
 
 
-def blocking_products(Point point not None, Point direction, Py_ssize_t primal_block, Py_ssize_t dual_block, steps):
-    """Each blocking entry times its partner after that one's step; infinity if none blocks."""
-    cdef double primal = steps[0], dual = steps[1]
-    cdef Py_ssize_t i = primal_block, k = dual_block
-    point.match(direction)
-    if max(i, k) >= point.pairs:
-        raise IndexError("the point has no such pair")
-    return (
-        point.slacks[i] * (point.duals[i] + dual * direction.duals[i]) if i >= 0 else INFINITY,
-        point.duals[k] * (point.slacks[k] + primal * direction.slacks[k]) if k >= 0 else INFINITY,
-    )
-
-
 def best_weights(Point point not None, Point direction, Point corrector, double least, bint coupled):
-    """For s and then z: the weight in [least, 1] that allows the longest step, at most 1, along
-    direction + weight·corrector, and that step."""
+    """The weights in [least, 1] that allow the longest steps, at most 1, along
+    direction + weight·corrector; and those steps."""
     cdef Pass job
     cdef int w, share
     point.match(corrector)
@@ -105,7 +140,9 @@ def best_weights(Point point not None, Point direction, Point corrector, double 
             primal[w], dual[w] = max(primal[w], job.found[share].primal[w]), max(dual[w], job.found[share].dual[w])
         if coupled:
             primal[w] = dual[w] = max(primal[w], dual[w])
-    return slowest(least, primal) + slowest(least, dual)
+    cdef int first = slowest(primal), second = slowest(dual)
+    weights = steps_of(least + (1 - least) * first / (WEIGHTS - 1), least + (1 - least) * second / (WEIGHTS - 1))
+    return weights, steps_of(1 / primal[first], 1 / dual[second])
 
 
 cdef void find_weighted_rates(void* context, Range part) noexcept nogil:
@@ -133,15 +170,15 @@ cdef void weighted_rates(const double* v, const double* dv, const double* correc
         out[w] = rates[w]
 
 
-cdef tuple slowest(double least, const double* rates):
+cdef int slowest(const double* rates) noexcept:
     cdef int w, best = 0
     for w in range(WEIGHTS):
         if rates[w] <= rates[best]:
             best = w
-    return least + (1 - least) * best / (WEIGHTS - 1), 1 / rates[best]
+    return best
 
 
-def product_sum(Point point not None, Point direction, double primal, double dual):
+cpdef double product_sum(Point point, Point direction, double primal, double dual) except? -1:
     """(s + primal·ds)ᵀ(z + dual·dz)."""
     cdef Pass job
     cdef double total = 0
@@ -172,7 +209,7 @@ cdef void add_products(void* context, Range part) noexcept nogil:
 def shortfall(Point point not None, double mu):
     """μ - sz."""
     cdef Pass job
-    result = empty(point.pairs)
+    result = new_doubles(point.pairs)
     job.out, job.low = doubles(result, point.pairs), mu
     run(write_shortfall, &job, point, point)
     return result
@@ -189,7 +226,7 @@ cdef void write_shortfall(void* context, Range part) noexcept nogil:
 def pull_into_range(Point point not None, Point direction, steps, double low, double high):
     """How far each product after these steps must move to lie in [low, high], at most `high` down."""
     cdef Pass job
-    result = empty(point.pairs)
+    result = new_doubles(point.pairs)
     job.out, job.primal, job.dual, job.low, job.high = doubles(result, point.pairs), steps[0], steps[1], low, high
     run(write_pull, &job, point, direction)
     return result
@@ -218,7 +255,7 @@ cdef tuple spread_over(const double* s, const double* z, Py_ssize_t size, double
     cdef Pass job
     cdef double squares = 0, logs = 0
     job.s, job.z, job.low, job.shares = s, z, 1 / mu, shares_for(size)
-    split(add_spread, &job, size, job.shares)
+    sweep(add_spread, &job, size, job.shares)
     for share in range(job.shares):
         squares, logs = squares + job.found[share].primal[0], logs + job.found[share].dual[0]
     return sqrt(squares), logs

@@ -1,13 +1,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A point that compiled code can read without unpacking four arrays at every call."""
 
-import numpy as np
-
 cimport cython
 
-from linsolve._kernels cimport Range, doubles, shares_for, split
-
-cdef object empty = np.empty
+from linsolve._arrays cimport doubles, new_doubles
+from linsolve._kernels cimport Range, shares_for, sweep
 
 
 cdef struct Move:
@@ -39,7 +36,7 @@ cdef class Point:
 
     cdef int hold(self, values) except -1:
         cdef Py_ssize_t size = self.n + self.m + 2 * self.pairs
-        self.values = empty(size) if values is None else values
+        self.values = new_doubles(size) if values is None else values
         self.first = doubles(self.values, size)
         self.slacks = self.first + self.n
         self.multipliers = self.slacks + self.pairs
@@ -86,7 +83,7 @@ cdef class Point:
         cdef Point result = self.blank()
         cdef Move job = Move(self.first, direction.first, result.first, steps[0], steps[1], self.n + self.pairs)
         self.match(direction)
-        split(move, &job, size, shares_for(size / 2))
+        sweep(move, &job, size, shares_for(size / 2))
         return result
 
     cdef int match(self, Point other) except -1:
@@ -124,7 +121,7 @@ cdef int shift(Point short, Point long, Shifted job) except -1:
     if long.n != short.n or long.m != short.m or long.pairs != short.pairs + 1:
         raise ValueError(f"a point of shape {long.shape} does not have one pair more than {short.shape}")
     job.cut = short.n + short.pairs
-    return split(write_shifted, &job, size, shares_for(size / 2))
+    return sweep(write_shifted, &job, size, shares_for(size / 2))
 
 
 def with_pair(shape, double scale, Point point not None, double weight, Point other, double s, double z):

@@ -1,14 +1,34 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The vectors of a standard form, and Mehrotra's shift of a start into its bounds."""
+"""The arrays of a standard form, and Mehrotra's shift of a start into its bounds."""
 
-import numpy as np
-
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 from ipm.models._point cimport Point
-from linsolve._kernels cimport doubles
+from linsolve._arrays cimport Matrix, Store, doubles, flags, ints, matrix_of, new_doubles, new_flags, new_ints
 
-cdef object empty = np.empty
+from ipm.compressed import trusted
+
+
+def scaled_with_slacks(matrix, row_scale, column_scale, slack_rows):
+    """[RAC, -I], with a column of -I for each of `slack_rows`."""
+    cdef Matrix A = matrix_of(matrix)
+    cdef int j, p, slacks = len(slack_rows), entries = A.entries + slacks
+    cdef const double* R = doubles(row_scale, A.rows)
+    cdef const double* C = doubles(column_scale, A.columns)
+    values, rows, starts = new_doubles(entries), new_ints(entries), new_ints(A.columns + slacks + 1)
+    cdef double* value = doubles(values, entries)
+    cdef int* row = ints(rows, entries)
+    cdef int* start = ints(starts, A.columns + slacks + 1)
+    memcpy(start, A.start, (A.columns + 1) * sizeof(int))
+    memcpy(row, A.row, A.entries * sizeof(int))
+    memcpy(row + A.entries, ints(slack_rows, slacks), slacks * sizeof(int))
+    for j in range(A.columns):
+        for p in range(A.start[j], A.start[j + 1]):
+            value[p] = A.value[p] * R[A.row[p]] * C[j]
+    for j in range(slacks):
+        value[A.entries + j], start[A.columns + j + 1] = -1, A.entries + j + 1
+    return trusted(values, rows, starts, (A.rows, A.columns + slacks))
 
 
 def scaled_vectors(problem, units, floors, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] columns, cost, activity):
@@ -29,8 +49,8 @@ def scaled_vectors(problem, units, floors, const Py_ssize_t[::1] rows, const Py_
     for i in rows:
         slacks += row_lower[i] - taken[i] != row_upper[i] - taken[i]
     cdef Py_ssize_t size = n + slacks
-    slack_rows, vectors = empty(slacks, np.int32), (empty(m), empty(size), empty(size), empty(size), empty(size + m))
-    cdef int[::1] slack_row = slack_rows
+    slack_rows, vectors = new_ints(slacks), (new_doubles(m), new_doubles(size), new_doubles(size), new_doubles(size), new_doubles(size + m))
+    cdef int* slack_row = ints(slack_rows, slacks)
     cdef double* b = doubles(vectors[0], m)
     cdef double* c = doubles(vectors[1], size)
     cdef double* lower = doubles(vectors[2], size)
@@ -52,14 +72,16 @@ def scaled_vectors(problem, units, floors, const Py_ssize_t[::1] rows, const Py_
     return slack_rows, *vectors
 
 
-def finite_bounds(const double[::1] lower, const double[::1] upper):
+def finite_bounds(lower_bounds, upper_bounds):
     """The free columns; then the column, sign and value of each lower and each upper bound."""
-    cdef Py_ssize_t j, n = min(lower.shape[0], upper.shape[0]), below = 0, above = 0
+    cdef Py_ssize_t j, n = len(lower_bounds), below = 0, above = 0
+    cdef const double* lower = doubles(lower_bounds, n)
+    cdef const double* upper = doubles(upper_bounds, n)
     for j in range(n):
         below, above = below + (lower[j] > -INFINITY), above + (upper[j] < INFINITY)
-    free, bounds = empty(n, bool), (empty(below + above, np.int32), empty(below + above), empty(below + above))
-    cdef unsigned char[::1] is_free = free
-    cdef int[::1] column = bounds[0]
+    free, bounds = new_flags(n), (new_ints(below + above), new_doubles(below + above), new_doubles(below + above))
+    cdef unsigned char* is_free = flags(free, n)
+    cdef int* column = ints(bounds[0], below + above)
     cdef double* sign = doubles(bounds[1], below + above)
     cdef double* value = doubles(bounds[2], below + above)
     below, above = 0, below
@@ -74,6 +96,20 @@ def finite_bounds(const double[::1] lower, const double[::1] upper):
     return free, bounds
 
 
+def bound_duals(Point point not None, bounds):
+    """For each column, the sum of its bounds' duals with their signs."""
+    cdef Py_ssize_t k, count = len(bounds.columns)
+    if count > point.pairs:
+        raise ValueError("the point does not fit this problem")
+    cdef const int* column = ints(bounds.columns, count)
+    cdef const double* sign = doubles(bounds.signs, count)
+    sums = new_doubles(point.n, True)
+    cdef double* out = doubles(sums, point.n)
+    for k in range(count):
+        out[column[k]] += sign[k] * point.duals[k]
+    return sums
+
+
 def shift_inside(Point point not None, form, reduced_costs, double far, double least):
     """Fill in s and z for this x, and lift them until they are positive with products of a size.
 
@@ -81,10 +117,10 @@ def shift_inside(Point point not None, form, reduced_costs, double far, double l
     with its distance.
     """
     columns, signs, bounds = form.bounds
-    cdef const int[::1] column = columns
-    cdef Py_ssize_t k, j, n = point.n, pairs = column.shape[0], count = 0
+    cdef Py_ssize_t k, j, n = point.n, pairs = len(columns), count = 0
     if pairs > point.pairs:
         raise ValueError("the point does not fit this problem")
+    cdef const int* column = ints(columns, pairs)
     cdef const double* sign = doubles(signs, pairs)
     cdef const double* bound = doubles(bounds, pairs)
     cdef const double* lower = doubles(form.lower, n)
@@ -93,7 +129,8 @@ def shift_inside(Point point not None, form, reduced_costs, double far, double l
     cdef double* x = point.first
     cdef double* s = point.slacks
     cdef double* z = point.duals
-    cdef unsigned char[::1] sides = empty(pairs, np.uint8)  # of its column, if the bound is near
+    cdef Store scratch = Store()
+    cdef char* sides = <char*>scratch.take(pairs, 1)  # of its column, if the bound is near
     cdef double lift_s = least, lift_z = 1, products = 0, sum_s = 0, sum_z = 0, mu = 1
     for k in range(pairs):
         j = column[k]

@@ -8,10 +8,10 @@ import scipy.sparse as sp
 from ipm._sparse import product
 from ipm.checks.complementarity import measures, row_sizes
 from ipm.constants import REGULARISATION
+from ipm.models._safeguards import allowed_error
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
 from ipm.models.point import Point, Shape
-from ipm.models.safeguards import allowed_error
 from ipm.problems import LCP, HorizontalLCP
 from ipm.scaling.pairs import PairUnits, scaled
 from kkt import NewtonSystem

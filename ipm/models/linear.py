@@ -8,11 +8,11 @@ from functools import cached_property
 from ipm._sparse import product
 from ipm.constants import HARD_SOLVE, NO_BARRIER, RAY_ERROR
 from ipm.models._linear import Conditions
+from ipm.models._safeguards import Regulariser, error_weights
 from ipm.models.cone import Cone
 from ipm.models.model import Measures, Model
 from ipm.models.orthant import Orthant
 from ipm.models.point import Point, Shape
-from ipm.models.safeguards import Regulariser, error_weights
 from ipm.models.standard_form import StandardForm
 from ipm.models.start import least_squares_start
 from ipm.models.system import System
@@ -48,17 +48,18 @@ class LinearModel(Model):
         objective, unit = form.objective(cost), abs(form.objective_unit)
         gap = unit * (products + residual_gap) / (form.floors.objective + abs(objective))
         self._gap = products + residual_gap if products else NO_BARRIER * (1 + abs(cost))
-        mu = unit * products / max(self.degree, 1)
+        self._mu = products / (self.degree or 1)
+        mu = unit * self._mu
         self._measures = Measures(objective, form.objective(dual_cost), primal, dual, gap, mu)
         return self._measures
 
     def factor(self, point: Point) -> None:
-        mu = self.cone.mu(point) or self._gap
         # ρ buys accuracy in the primal equations with an error in the dual ones.
         now = self._measures
-        hard = self.system.error > 1 or self.system.steps >= HARD_SOLVE
-        fell_short = hard and now.primal_residual > now.dual_residual
-        rho, delta = self.regulariser.diagonals(point, mu, fell_short)
+        fell_short = now.primal_residual > now.dual_residual and (
+            self.system.error > 1 or self.system.steps >= HARD_SOLVE
+        )
+        rho, delta = self.regulariser.diagonals(point, self._mu or self._gap, fell_short)
         columns = self.form.bounds.columns
         count = len(columns)
         self.system.factor(Diagonals(columns, point.z[:count], point.s[:count], rho, delta))
@@ -94,11 +95,11 @@ class LinearModel(Model):
     def nears_dual_ray(self) -> bool:
         """Whether y is nearly a Farkas certificate, at the point that was last measured."""
         (cost, dual_cost), last = self._costs, self._conditions
-        limit = RAY_ERROR * min(dual_cost, last.y_size)
-        return dual_cost > max(cost, 0.0) and last.dual_ray_error <= limit
+        grows = dual_cost > cost and dual_cost > 0
+        return grows and last.dual_ray_error <= RAY_ERROR * min(dual_cost, last.y_size)
 
     def nears_primal_ray(self) -> bool:
         """Whether x is nearly an improving ray, at the point that was last measured."""
         (cost, dual_cost), last = self._costs, self._conditions
-        limit = RAY_ERROR * min(-cost, last.x_size)
-        return cost < min(dual_cost, 0.0) and last.primal_ray_error <= limit
+        falls = cost < dual_cost and cost < 0
+        return falls and last.primal_ray_error <= RAY_ERROR * min(-cost, last.x_size)

@@ -6,7 +6,7 @@ from math import log
 
 import numpy as np
 
-from ipm.constants import BLOCKING_SHARE, CENTRED_INFLATION, LEAST_STEP_SHARE, MOST_STEP_SHARE
+from ipm.constants import CENTRED_INFLATION
 from ipm.models import _orthant
 from ipm.models.cone import POTENTIAL_WEIGHT, Centrality, Cone
 from ipm.models.point import Point, Steps
@@ -57,33 +57,16 @@ class Orthant(Cone):
         return min(primal, dual)
 
     def longest_steps(self, point: Point, direction: Point) -> Steps:
-        primal, _, dual, _ = _orthant.boundaries(point, direction)
-        return self._steps(primal, dual)
+        return _orthant.longest_steps(point, direction, self.coupled)
 
     def best_weights(
         self, point: Point, direction: Point, corrector: Point, least: float
     ) -> tuple[Steps, Steps]:
-        found = _orthant.best_weights(point, direction, corrector, least, self.coupled)
-        return Steps(found[0], found[2]), Steps(found[1], found[3])
+        return _orthant.best_weights(point, direction, corrector, least, self.coupled)
 
     def interior_steps(self, point: Point, direction: Point) -> Steps:
         """Steps that stop short of the boundary by Mehrotra's rule."""
-        primal, primal_block, dual, dual_block = _orthant.boundaries(point, direction)
-        full = self._steps(primal, dual)
-        product = BLOCKING_SHARE * self.mu_after(point, direction, full)
-        first, second = _orthant.blocking_products(point, direction, primal_block, dual_block, full)
-        return self._steps(primal * step_share(product, first), dual * step_share(product, second))
-
-    def _steps(self, primal: float, dual: float) -> Steps:
-        if self.coupled:
-            primal = dual = min(primal, dual)
-        return Steps(1.0 if primal > 1 else primal, 1.0 if dual > 1 else dual)
-
-
-def step_share(wanted: float, whole: float) -> float:
-    """The share of the way to the boundary that leaves `wanted` of the blocking product."""
-    share = 1 - wanted / whole if whole > 0 else 0.0
-    return min(max(share, LEAST_STEP_SHARE), MOST_STEP_SHARE)
+        return _orthant.interior_steps(point, direction, self.coupled)
 
 
 def centred(point: Point) -> Point:

@@ -10,12 +10,11 @@ import numpy as np
 import scipy.sparse as sp
 
 import kkt
-from ipm._sparse import product
+from ipm._sparse import product, scaled_values
 from ipm.compressed import trusted
-from ipm.models._standard_form import finite_bounds, scaled_vectors
+from ipm.models._standard_form import bound_duals, finite_bounds, scaled_vectors, scaled_with_slacks
 from ipm.models.point import Point
 from ipm.problems import Program
-from ipm.scaling._scales import scaled_values
 from ipm.scaling.units import Floors, Units
 from kkt.blocks import Transformed
 from linsolve.arrays import Floats, Indices
@@ -112,7 +111,8 @@ class StandardForm:
         if len(scale) < Q.shape[0]:
             Q = Q[:, self.columns][self.columns]
         size, values = self.A.shape[1], scaled_values(Q, scale / self.objective_unit, scale)
-        indptr = np.concatenate((Q.indptr, np.full(size - len(scale), Q.nnz)), dtype=np.int32)
+        indptr = np.empty(size + 1, np.int32)
+        indptr[: len(scale)], indptr[len(scale) :] = Q.indptr[:-1], len(values)
         return trusted(values, Q.indices, indptr, (size, size))
 
     def scaled(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -132,11 +132,9 @@ class StandardForm:
         return self._fixed_x + self.restore_direction(point), y
 
     def column_duals(self, point: Point) -> Floats:
-        columns, signs, _ = self.bounds
-        z = np.bincount(columns, signs * point.z[: len(signs)], point.shape.x).astype(
-            float, copy=False
-        )
-        z[self.cone_columns] = point.z[len(signs) :]
+        z = bound_duals(point, self.bounds)
+        if self.blocks:
+            z[self.cone_columns] = point.z[len(self.bounds.signs) :]
         return z
 
     def restore_weights(self, point: Point) -> Floats:
@@ -147,16 +145,3 @@ class StandardForm:
         direction = np.zeros(self.problem.A.shape[1])
         direction[self.columns] = point.x[: len(self.columns)] * self._x_units
         return direction
-
-
-def scaled_with_slacks(
-    A: sp.csc_array, row_scale: Floats, column_scale: Floats, slack_rows: Indices
-) -> sp.csc_array:
-    """[RAC, -I], with a column of -I for each of `slack_rows`."""
-    slacks = len(slack_rows)
-    compressed = (
-        np.concatenate((scaled_values(A, row_scale, column_scale), np.full(slacks, -1.0))),
-        np.concatenate((A.indices, slack_rows), dtype=np.int32),
-        np.concatenate((A.indptr, A.nnz + np.arange(1, slacks + 1)), dtype=np.int32),
-    )
-    return trusted(*compressed, (A.shape[0], A.shape[1] + slacks))

@@ -17,6 +17,7 @@ from ipm.models.point import Point, Shape
 from ipm.models.standard_form import StandardForm
 from ipm.models.system import System
 from kkt import Diagonals
+from linsolve._vectors import filled
 from linsolve.arrays import Floats, largest
 
 
@@ -25,12 +26,12 @@ def least_squares_start(form: StandardForm, system: System, shape: Shape) -> Poi
     n, m, _ = shape
     columns, _, bounds = form.bounds
     weight = 1.0 if form.Q is None else DISTANCE_OVER_CURVATURE
-    diagonals = np.full(n, weight), np.full(m, START_DELTA)
+    diagonals = filled(n, weight), filled(m, START_DELTA)
     system.factor(Diagonals(columns[:0], bounds[:0], bounds[:0], *diagonals))
 
     def project(r1: Floats, r2: Floats) -> tuple[Floats, Floats]:
         rhs = np.concatenate((r1, r2))
-        solution = system.solve(rhs, np.full(n + m, 1 / (START_ACCURACY * (1 + largest(rhs)))))
+        solution = system.solve(rhs, filled(n + m, 1 / (START_ACCURACY * (1 + largest(rhs)))))
         return solution[:n], solution[n:]
 
     point = Point(shape)

@@ -15,6 +15,8 @@ cimport cython
 from libc.math cimport fabs, log1p
 from libc.string cimport memcpy, memset
 
+from linsolve._arrays cimport Matrix, Store, doubles, matrix_of
+
 from ipm.compressed import trusted
 
 include "_hash.pxi"
@@ -40,7 +42,7 @@ def refine(A, row_data, column_data, double most_share, check_time):
     if row_hashes.too_many():
         return None
     cdef Hashes column_hashes = Hashes(column_data, most_share)
-    if column_hashes.too_many() or not sweep(A, row_hashes, column_hashes, check_time):
+    if column_hashes.too_many() or not sweep(matrix_of(A), row_hashes, column_hashes, check_time):
         return None
 
     by_rows = transposed(A)
@@ -72,27 +74,32 @@ cdef inline uint64_t term(double value, uint64_t key) noexcept:
 cdef class Hashes:
     """The colours of the rows, or of the columns, as hashes."""
 
-    cdef uint64_t[::1] keys, seen
+    cdef Store store
+    cdef uint64_t* keys
+    cdef uint64_t* seen
+    cdef Py_ssize_t lines, slots
     cdef double count, limit
 
     def __cinit__(self, data, double most_share):
-        cdef const double[::1] values
+        cdef const double* values
         cdef Py_ssize_t k, lines = len(data[0])
-        self.keys, self.limit = np.zeros(lines, np.uint64), most_share * lines
-        self.seen = np.empty(power_of_two_above(8 * lines) // 64, np.uint64)
-        cdef uint64_t* keys = &self.keys[0]
-        for values in data:
+        self.store, self.lines, self.slots, self.limit = Store(), lines, power_of_two_above(8 * lines), most_share * lines
+        self.seen = <uint64_t*> self.store.take(self.slots // 64, sizeof(uint64_t))
+        cdef uint64_t* keys = <uint64_t*> self.store.take(lines, sizeof(uint64_t), True)
+        self.keys = keys
+        for array in data:
+            values = doubles(array, lines)
             for k in range(lines):
                 keys[k] = term(values[k], keys[k])
 
     cdef bint too_many(self) noexcept:
         """Estimate the number of colours from the bits that their hashes set in a small table."""
-        cdef uint64_t* seen = &self.seen[0]
-        cdef const uint64_t* keys = &self.keys[0]
-        cdef uint64_t slot, bit, slots = 64 * self.seen.shape[0]
+        cdef uint64_t* seen = self.seen
+        cdef const uint64_t* keys = self.keys
+        cdef uint64_t slot, bit, slots = self.slots
         cdef Py_ssize_t k, filled = 0
         memset(seen, 0, slots // 8)
-        for k in range(self.keys.shape[0]):
+        for k in range(self.lines):
             slot = keys[k] & (slots - 1)
             bit = (<uint64_t> 1) << (slot & 63)
             filled += (seen[slot >> 6] & bit) == 0
@@ -101,13 +108,14 @@ cdef class Hashes:
         return self.count > self.limit
 
 
-cdef bint sweep(A, Hashes rows, Hashes columns, check_time) except -1:
+cdef bint sweep(Matrix A, Hashes rows, Hashes columns, check_time) except -1:
     """Refine every line in each round, while that gains much. False if there are too many colours."""
-    cdef const int[::1] start = A.indptr, row = A.indices
-    cdef const double[::1] value = A.data
-    cdef uint64_t* row_keys = &rows.keys[0]
-    cdef uint64_t* column_keys = &columns.keys[0]
-    cdef Py_ssize_t i, j, p, m = rows.keys.shape[0], n = columns.keys.shape[0]
+    cdef const int* start = A.start
+    cdef const int* row = A.row
+    cdef const double* value = A.value
+    cdef uint64_t* row_keys = rows.keys
+    cdef uint64_t* column_keys = columns.keys
+    cdef Py_ssize_t i, j, p, m = rows.lines, n = columns.lines
     cdef uint64_t key
     cdef double before
     while True:
@@ -160,27 +168,22 @@ cdef class Colouring:
     cdef int* followers
     cdef int* table
     cdef int size, count, touched_count, changed_count
-    cdef list memory
+    cdef Store store
 
     def __cinit__(self, A, Hashes hashes):
         """All lines start with one colour, and their hashes as the news that will split it."""
         cdef int k
         self.start, self.index, self.value, self.size = A.indptr, A.indices, A.data, A.shape[1]
-        self.memory = []
-        self.lines = <Line*> self.allocate(self.size, sizeof(Line))
-        self.colours = <Colour*> self.allocate(self.size, sizeof(Colour))
-        self.touched = <int*> self.allocate(self.size, sizeof(int))
-        self.changed = <int*> self.allocate(self.size, sizeof(int))
-        self.followers = <int*> self.allocate(self.size, sizeof(int))
-        self.table = <int*> self.allocate(power_of_two_above(2 * <Py_ssize_t> self.size), sizeof(int))
+        self.store = Store()
+        self.lines = <Line*> self.store.take(self.size, sizeof(Line))
+        self.colours = <Colour*> self.store.take(self.size, sizeof(Colour))
+        self.touched = <int*> self.store.take(self.size, sizeof(int))
+        self.changed = <int*> self.store.take(self.size, sizeof(int))
+        self.followers = <int*> self.store.take(self.size, sizeof(int))
+        self.table = <int*> self.store.take(power_of_two_above(2 * <Py_ssize_t> self.size), sizeof(int))
         for k in range(self.size):
             self.lines[k], self.touched[k] = Line(hashes.keys[k] | 1, 0, NONE), k
         self.colours[0], self.count, self.touched_count = Colour(self.size, NONE), 1, self.size
-
-    cdef void* allocate(self, Py_ssize_t count, size_t size) except NULL:
-        cdef unsigned char[::1] block = np.empty((count + 1) * size, np.uint8)
-        self.memory.append(block)
-        return &block[0]
 
     cdef Py_ssize_t announce(self, Colouring crossing) noexcept:
         """Give news to the lines that cross the changed ones. Returns the entries read."""

@@ -4,19 +4,22 @@
 cdef class Curvature:
     """`sense` times the problem's Q, which is only read."""
 
-    cdef const int[::1] start, index
-    cdef const double[::1] value
+    cdef const int* start
+    cdef const int* index
+    cdef const double* value
     cdef double sense
-    cdef double[::1] diagonal
-    cdef int[::1] couplings  # each column's entries off the diagonal, in columns that are left
+    cdef double* diagonal
+    cdef int* couplings  # each column's entries off the diagonal, in columns that are left
 
 
-cdef Curvature load_curvature(Line* columns, Q, double sense):
+cdef Curvature load_curvature(Workspace w, matrix, double sense):
     cdef Curvature q = Curvature()
+    cdef Matrix Q = w.store.matrix(matrix)
+    cdef Line* columns = w.columns
     cdef int j, p, end, middle
-    q.start, q.index, q.value, q.sense = Q.indptr, Q.indices, Q.data, sense
-    q.diagonal, q.couplings = np.zeros(Q.shape[0]), np.zeros(Q.shape[0], np.intc)
-    for j in range(q.diagonal.shape[0]):
+    q.start, q.index, q.value, q.sense = Q.start, Q.row, Q.value, sense
+    q.diagonal, q.couplings = w.store.doubles(w.n, True), w.store.ints(w.n, True)
+    for j in range(w.n):
         columns[j].curved = q.start[j] < q.start[j + 1]
         p, end = q.start[j], q.start[j + 1]
         q.couplings[j] = end - p

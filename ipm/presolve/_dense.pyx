@@ -5,6 +5,8 @@ import numpy as np
 
 from libc.math cimport fabs, isinf
 
+from linsolve._arrays cimport Matrix, Store, flags, matrix_of
+
 include "_hash.pxi"
 
 # Numbers that differ by this share of their size may be equal.
@@ -107,34 +109,39 @@ cdef bint has_twins(const double[::1] rising) noexcept:
     return False
 
 
-def dense_block(A, const unsigned char[::1] allowed, bint of_rows, double density, int most_lines):
+def dense_block(matrix, allowed_lines, bint of_rows, double density, int most_lines):
     """The longest allowed lines and those that cross them, if together they form a dense block.
 
     None if there are fewer than 2 or over `most_lines`, or if they cross under a tenth of the matrix.
     """
-    cdef const int[::1] start = A.indptr, row = A.indices
-    cdef int j, k, p, count = 0, longest = 0, room = A.shape[1 if of_rows else 0]
+    cdef Matrix A = matrix_of(matrix)
+    cdef const int* start = A.start
+    cdef const int* row = A.row
+    cdef int j, k, p, count = 0, longest = 0
+    cdef int lines = A.rows if of_rows else A.columns, room = A.columns if of_rows else A.rows
+    cdef const unsigned char* allowed = flags(allowed_lines, lines)
     cdef Py_ssize_t entries = 0
-    for k in range(allowed.shape[0]):
+    for k in range(lines):
         count += allowed[k]
     if count < 2:
         return None
-    cdef int[::1] length = np.zeros(allowed.shape[0], np.intc)
+    cdef Store scratch = Store()
+    cdef int* length = scratch.ints(lines, True)
     if of_rows:
         for p in range(start[room]):
             length[row[p]] += 1
-    for k in range(allowed.shape[0]):
+    for k in range(lines):
         length[k] = allowed[k] * (length[k] if of_rows else start[k + 1] - start[k])
         longest = max(longest, length[k])
     count = 0
-    for k in range(allowed.shape[0]):
+    for k in range(lines):
         length[k] *= length[k] > density * longest
         count, entries = count + (length[k] > 0), entries + length[k]
     if not (1 < count <= min(longest, most_lines) and 10 * <Py_ssize_t> longest >= room):
         return None
 
-    cdef int[::1] crossed = np.zeros(room, np.intc)
-    for j in range(start.shape[0] - 1):
+    cdef int* crossed = scratch.ints(room, True)
+    for j in range(A.columns):
         if of_rows:
             for p in range(start[j], start[j + 1]):
                 if length[row[p]]:
@@ -143,15 +150,15 @@ def dense_block(A, const unsigned char[::1] allowed, bint of_rows, double densit
         elif length[j]:
             for p in range(start[j], start[j + 1]):
                 crossed[row[p]] = True
-    crossing = nonzeros(crossed)
-    return (nonzeros(length), crossing) if entries >= density * count * len(crossing) else None
+    crossing = nonzeros(crossed, room)
+    return (nonzeros(length, lines), crossing) if entries >= density * count * len(crossing) else None
 
 
-cdef object nonzeros(const int[::1] values):
-    places = np.empty(values.shape[0], np.intc)
+cdef object nonzeros(const int* values, int size):
+    places = np.empty(size, np.intc)
     cdef int[::1] place = places
     cdef int k, count = 0
-    for k in range(values.shape[0]):
+    for k in range(size):
         place[count] = k
         count += values[k] != 0
     return places[:count]

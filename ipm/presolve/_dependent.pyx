@@ -15,6 +15,8 @@ from libc.limits cimport INT_MAX
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
 
+from linsolve._arrays cimport Matrix, doubles, matrix_of
+
 from ipm.compressed import trusted
 
 cdef enum:
@@ -78,12 +80,11 @@ cdef class Elimination:
     cdef int row_count, entry_count, operation_count, capacity, least_count
     cdef readonly int64_t work
 
-    def __cinit__(self, A, const double[::1] row_lower, const double[::1] row_upper):
-        cdef const int[::1] start = A.indptr, row = A.indices
-        cdef const double[::1] value = A.data
-        cdef int i, m = A.shape[0], n = A.shape[1]
-        if row_lower.shape[0] != m or row_upper.shape[0] != m:
-            raise ValueError(f"the bounds do not fit {m} rows")
+    def __cinit__(self, matrix, lower_bounds, upper_bounds):
+        cdef Matrix A = matrix_of(matrix)
+        cdef int i, m = A.rows, n = A.columns
+        cdef const double* row_lower = doubles(lower_bounds, m)
+        cdef const double* row_upper = doubles(upper_bounds, m)
         self.row_count = m
         self.rows = <Row *>allocated(PyMem_Calloc(m, sizeof(Row)))
         self.columns = <Column *>allocated(PyMem_Calloc(n, sizeof(Column)))
@@ -95,7 +96,7 @@ cdef class Elimination:
             self.rows[i].active = row_lower[i] == row_upper[i]
             self.rows[i].first = self.rows[i].met = NONE
             self.rows[i].rhs, self.rows[i].parent, self.rows[i].weight = row_lower[i], i, 1
-        cdef int64_t total = self.peel_and_measure(start, row, value) if self.may_pay(start, row) else 0
+        cdef int64_t total = self.peel_and_measure(A) if self.may_pay(A) else 0
         for i in range(m):
             if self.rows[i].scale == 0:
                 self.rows[i].scale = 1
@@ -105,7 +106,7 @@ cdef class Elimination:
         self.entries = <Entry *>allocated(PyMem_Malloc(self.capacity * sizeof(Entry)))
         self.operations = <Operation *>allocated(PyMem_Malloc(self.capacity * sizeof(Operation)))
         if total:
-            self.load(start, row, value)
+            self.load(A)
 
     def __dealloc__(self):
         PyMem_Free(self.entries)
@@ -115,13 +116,13 @@ cdef class Elimination:
         PyMem_Free(self.lengths)
         PyMem_Free(self.with_count)
 
-    cdef bint may_pay(self, const int[::1] start, const int[::1] row) noexcept:
+    cdef bint may_pay(self, Matrix A) noexcept:
         """Judge by the lengths of the columns alone. If it cannot, no row stays active."""
         cdef int i, j, length, shortest = INT_MAX, inactive = 0
-        for j in range(start.shape[0] - 1):
-            length = start[j + 1] - start[j]
+        for j in range(A.columns):
+            length = A.start[j + 1] - A.start[j]
             if length == 1:
-                self.rows[row[start[j]]].active = False
+                self.rows[A.row[A.start[j]]].active = False
             elif length > 1:
                 shortest = min(shortest, length)
         for i in range(self.row_count):
@@ -132,47 +133,43 @@ cdef class Elimination:
             self.rows[i].active = False
         return False
 
-    cdef int64_t peel_and_measure(
-        self, const int[::1] start, const int[::1] row, const double[::1] value
-    ) noexcept:
+    cdef int64_t peel_and_measure(self, Matrix A) noexcept:
         """Peel off rows with a column singleton, and find scales. Returns a bound on the entries left."""
         cdef int j, p, count, owner = NONE
         cdef int64_t total = 0
         cdef double largest
         cdef Row *each
-        for j in range(start.shape[0] - 1):
+        for j in range(A.columns):
             count, largest = 0, 0
-            for p in range(start[j], start[j + 1]):
-                if self.rows[row[p]].active and value[p] != 0:
-                    count, owner, largest = count + 1, row[p], max(largest, fabs(value[p]))
+            for p in range(A.start[j], A.start[j + 1]):
+                if self.rows[A.row[p]].active and A.value[p] != 0:
+                    count, owner, largest = count + 1, A.row[p], max(largest, fabs(A.value[p]))
             self.lengths[j] = min(count, 3)
             if count == 1:
                 self.rows[owner].active = False
             elif count > 1:
                 total += count
-                for p in range(start[j], start[j + 1]):
-                    each = &self.rows[row[p]]
-                    each.scale = max(each.scale, fabs(value[p]) / largest)
+                for p in range(A.start[j], A.start[j + 1]):
+                    each = &self.rows[A.row[p]]
+                    each.scale = max(each.scale, fabs(A.value[p]) / largest)
                     each.length += 1
         return total
 
-    cdef void load(
-        self, const int[::1] start, const int[::1] row, const double[::1] value
-    ) noexcept:
+    cdef void load(self, Matrix A) noexcept:
         """Pivot on the columns with two entries, and store what that leaves of the others."""
         cdef int j, k, count
         cdef Entry entry
-        for j in range(start.shape[0] - 1):
+        for j in range(A.columns):
             if self.lengths[j] == 2:
-                count = self.gather(&row[start[j]], &value[start[j]], start[j + 1] - start[j])
+                count = self.gather(&A.row[A.start[j]], &A.value[A.start[j]], A.start[j + 1] - A.start[j])
                 if count == 1:
                     self.rows[self.entries[0].row].active = False
                 elif count == 2:
                     self.join(self.entries[0], self.entries[1])
-        for j in range(start.shape[0] - 1):
+        for j in range(A.columns):
             if self.lengths[j] > 2:
                 self.columns[j].first = NONE
-                for k in range(self.gather(&row[start[j]], &value[start[j]], start[j + 1] - start[j])):
+                for k in range(self.gather(&A.row[A.start[j]], &A.value[A.start[j]], A.start[j + 1] - A.start[j])):
                     entry = self.entries[self.entry_count]
                     self.add_entry(entry.row, j, entry.value)
                     self.entries[self.entry_count - 1].size = entry.size

@@ -2,22 +2,17 @@
 # constant time, and the activities and queues follow.
 
 cdef int load_matrix(
-    Workspace w,
-    const int[::1] start,
-    const int[::1] row,
-    const double[::1] value,
-    const double[::1] cost,
+    Workspace w, const int* start, const int* row, const double* value, const double* cost, double sense
 ) except -1:
     cdef int i, j, p
-    cdef Py_ssize_t size = (2 * <Py_ssize_t> start[w.n] + 1) * sizeof(Entry)
-    cdef Entry* unused = <Entry*> held(w, np.empty(size, np.uint8))
+    cdef Entry* unused = <Entry*> w.store.take(2 * <Py_ssize_t> start[w.n], sizeof(Entry))
     for p in range(start[w.n]):
         w.rows[row[p]].capacity += 1
     for i in range(w.m):
         w.rows[i].entries = unused
         unused += w.rows[i].capacity
     for j in range(w.n):
-        w.columns[j].cost = cost[j]
+        w.columns[j].cost = sense * cost[j]
         w.columns[j].entries, w.columns[j].capacity = unused, start[j + 1] - start[j]
         unused += w.columns[j].capacity
         for p in range(start[j], start[j + 1]):

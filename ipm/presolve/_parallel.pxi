@@ -38,16 +38,17 @@ cdef double multiple(const Line* line, const double* dense) noexcept:
     return scale
 
 
-cdef int[::1] chain_by_fingerprint(Workspace w, const Line* lines, int count):
+cdef int* chain_by_fingerprint(Workspace w, const Line* lines, int count, Store scratch) except NULL:
     """For each line the next with the same fingerprint, or 0. Curved columns are left out."""
     cdef Py_ssize_t slot, slots = power_of_two_above(16 * <Py_ssize_t> count)
     cdef int k, p, listed, suspect_count = 0
     cdef unsigned char bit
-    cdef int[::1] following = np.zeros(count, np.intc), suspects = np.empty(count + 1, np.intc)
-    cdef uint64_t[::1] keys = np.empty(count, np.uint64)
+    cdef int* following = scratch.ints(count, True)
+    cdef int* suspects = scratch.ints(count)
+    cdef uint64_t* keys = <uint64_t*> scratch.take(count, sizeof(uint64_t))
     # Two bits for each slot tell which were hit once and twice. They fit in the cache, and spare
     # most lines the hash table, which does not.
-    cdef unsigned char[::1] hits = np.zeros(slots // 4, np.uint8)
+    cdef unsigned char* hits = <unsigned char*> scratch.take(slots // 4, 1, True)
     for k in range(count):
         if lines[k].size and not lines[k].curved:
             spend(w, lines[k].size)
@@ -66,7 +67,7 @@ cdef int[::1] chain_by_fingerprint(Workspace w, const Line* lines, int count):
         suspect_count += (hits[slot >> 2] >> (2 * (slot & 3) + 1)) & 1
 
     slots = power_of_two_above(2 * <Py_ssize_t> suspect_count)
-    cdef int[::1] table = np.zeros(slots, np.intc)
+    cdef int* table = scratch.ints(slots, True)
     for p in range(suspect_count - 1, -1, -1):
         k = suspects[p]
         slot = keys[k] & (slots - 1)
@@ -79,8 +80,9 @@ cdef int[::1] chain_by_fingerprint(Workspace w, const Line* lines, int count):
 
 cdef int merge_classes(Workspace w, Line* lines, int count, int width, Merge merge) except -1:
     """Call `merge` on each class of two or more parallel lines."""
-    cdef int[::1] following = chain_by_fingerprint(w, lines, count)
-    cdef double[::1] dense = np.zeros(width)
+    cdef Store scratch = Store()
+    cdef int* following = chain_by_fingerprint(w, lines, count, scratch)
+    cdef double* dense = scratch.doubles(width, True)
     cdef int first, k, size
     cdef double scale
     cdef Entry entry

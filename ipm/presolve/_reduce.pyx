@@ -11,6 +11,8 @@ from libc.stdint cimport uint32_t
 from libc.stdlib cimport free, qsort, realloc
 from libc.string cimport memcpy
 
+from linsolve._arrays cimport Matrix, Store, doubles, ints, matrix_of, new_doubles, new_ints
+
 include "_hash.pxi"
 include "_numbers.pxi"
 include "_tape.pxi"

@@ -14,26 +14,29 @@ cdef tuple remaining_lines(const Line* lines, int count):
     cdef int k, kept = 0
     for k in range(count):
         kept += lines[k].alive
-    indices, table = np.empty(kept, np.intc), np.empty((3, kept))
-    cdef int[::1] index = indices
-    cdef double[:, ::1] out = table
+    arrays = new_ints(kept), new_doubles(kept), new_doubles(kept), new_doubles(kept)
+    cdef int* index = ints(arrays[0], kept)
+    cdef double* lower = doubles(arrays[1], kept)
+    cdef double* upper = doubles(arrays[2], kept)
+    cdef double* cost = doubles(arrays[3], kept)
     kept = 0
     for k in range(count):
         if lines[k].alive:
             index[kept] = k
-            out[0, kept] = lines[k].lower if lines[k].lower > -INFINITE_BOUND else -INFINITY
-            out[1, kept] = lines[k].upper if lines[k].upper < INFINITE_BOUND else INFINITY
-            out[2, kept] = lines[k].cost
+            lower[kept] = lines[k].lower if lines[k].lower > -INFINITE_BOUND else -INFINITY
+            upper[kept] = lines[k].upper if lines[k].upper < INFINITE_BOUND else INFINITY
+            cost[kept] = lines[k].cost
             kept += 1
-    return indices, table[0], table[1], table[2]
+    return arrays
 
 
 def remaining_matrix(Workspace w):
     """Values, sorted row indices and column starts."""
-    values, indices = np.empty(w.nonzeros), np.empty(w.nonzeros, np.intc)
-    starts = np.zeros(w.n + 1, np.intc)
-    cdef double[::1] value = values
-    cdef int[::1] index = indices, start = starts, position = np.empty(w.n, np.intc)
+    values, indices, starts, positions = new_doubles(w.nonzeros), new_ints(w.nonzeros), new_ints(w.n + 1, True), new_ints(w.n)
+    cdef double* value = doubles(values, w.nonzeros)
+    cdef int* index = ints(indices, w.nonzeros)
+    cdef int* start = ints(starts, w.n + 1)
+    cdef int* position = ints(positions, w.n)
     cdef int i, j, rows = 0, columns = 0
     cdef Entry entry
     for j in range(w.n):
@@ -54,10 +57,12 @@ def remaining_matrix(Workspace w):
 def remaining_curvature(Workspace w):
     """The same for Q, with the problem's own sign."""
     cdef Curvature q = <Curvature?> w.curvature
-    values, indices = np.empty(q.value.shape[0]), np.empty(q.value.shape[0], np.intc)
-    starts = np.zeros(w.n + 1, np.intc)
-    cdef double[::1] value = values
-    cdef int[::1] index = indices, start = starts, renumbered = np.empty(w.n, np.intc)
+    cdef int most = q.start[w.n]
+    values, indices, starts, numbers = new_doubles(most), new_ints(most), new_ints(w.n + 1, True), new_ints(w.n)
+    cdef double* value = doubles(values, most)
+    cdef int* index = ints(indices, most)
+    cdef int* start = ints(starts, w.n + 1)
+    cdef int* renumbered = ints(numbers, w.n)
     cdef int j, p, columns = 0, size = 0
     for j in range(w.n):
         renumbered[j] = columns if w.columns[j].alive else -1

@@ -39,7 +39,7 @@ cdef struct Tally:
 
 
 @cython.final
-@cython.no_gc_clear  # `__dealloc__` reads the lines, which `memory` holds
+@cython.no_gc_clear  # `__dealloc__` reads the lines, which `store` holds
 cdef class Workspace:
     """Minimise `sense` times the objective of `problem`, which is only read."""
 
@@ -53,28 +53,28 @@ cdef class Workspace:
     cdef double tolerance, objective_unit
     cdef int failed_proofs
     cdef object check_time, proves_infeasible, proves_unbounded
-    cdef list memory
+    cdef Store store
     cdef Tally[MOST_KINDS] tallies
     cdef readonly Tape tape
     cdef readonly double offset
     cdef readonly object weights, direction
 
     def __cinit__(self, problem, units, sense, tolerance, check_time, proves_infeasible, proves_unbounded):
-        self.m, self.n = problem.A.shape
-        self.tolerance, self.check_time, self.memory = tolerance, check_time, []
+        cdef Matrix A = matrix_of(problem.A)
+        self.m, self.n = A.rows, A.columns
+        self.tolerance, self.check_time, self.store = tolerance, check_time, Store()
         self.proves_infeasible, self.proves_unbounded = proves_infeasible, proves_unbounded
         self.objective_unit, self.tape = units.objective, Tape()
         self.tape.m, self.tape.n = self.m, self.n
-        self.rows = <Line*> zeroed(self, self.m, sizeof(Line))
-        self.columns = <Line*> zeroed(self, self.n, sizeof(Line))
-        self.activities = <Activity*> zeroed(self, self.m, sizeof(Activity))
-        self.row_queue.ring = <int*> zeroed(self, self.m, sizeof(int))
-        self.column_queue.ring = <int*> zeroed(self, self.n, sizeof(int))
-        open_lines(&self.row_queue, self.rows, problem.row_lower, problem.row_upper, units.rows)
-        open_lines(&self.column_queue, self.columns, problem.lower, problem.upper, units.columns)
-        load_matrix(self, problem.A.indptr, problem.A.indices, problem.A.data, sense * problem.c)
+        self.rows = <Line*> self.store.take(self.m, sizeof(Line), True)
+        self.columns = <Line*> self.store.take(self.n, sizeof(Line), True)
+        self.activities = <Activity*> self.store.take(self.m, sizeof(Activity), True)
+        self.row_queue.ring, self.column_queue.ring = self.store.ints(self.m), self.store.ints(self.n)
+        open_lines(&self.row_queue, self.rows, self.m, problem.row_lower, problem.row_upper, units.rows)
+        open_lines(&self.column_queue, self.columns, self.n, problem.lower, problem.upper, units.columns)
+        load_matrix(self, A.start, A.row, A.value, doubles(problem.c, self.n), sense)
         if problem.Q is not None:
-            self.curvature = load_curvature(self.columns, problem.Q, sense)
+            self.curvature = load_curvature(self, problem.Q, sense)
         for j in range(self.n - problem._cone_columns, self.n):
             self.columns[j].in_cone = self.columns[j].curved = True
         self.search_budget = SEARCH_PER_NONZERO * self.nonzeros + 100_000
@@ -89,22 +89,12 @@ cdef class Workspace:
         return {<object> each.name: each.count for each in self.tallies if each.count}
 
 
-cdef void* zeroed(Workspace w, Py_ssize_t count, size_t size) except NULL:
-    """Memory that lasts as long as the workspace. NumPy asks for huge pages, which save faults."""
-    return held(w, np.zeros((count + 1) * size, np.uint8))
-
-
-cdef void* held(Workspace w, block) except NULL:
-    cdef unsigned char[::1] view = block
-    w.memory.append(block)
-    return &view[0]
-
-
-cdef int open_lines(
-    Queue* queue, Line* lines, const double[::1] lower, const double[::1] upper, const double[::1] unit
-) except -1:
+cdef int open_lines(Queue* queue, Line* lines, int count, lower_bounds, upper_bounds, units) except -1:
+    cdef const double* lower = doubles(lower_bounds, count)
+    cdef const double* upper = doubles(upper_bounds, count)
+    cdef const double* unit = doubles(units, count)
     cdef int k
-    queue.lines, queue.capacity, queue.has_deferred = lines, lower.shape[0], True
+    queue.lines, queue.capacity, queue.has_deferred = lines, count, True
     for k in range(queue.capacity):
         lines[k].lower, lines[k].upper, lines[k].unit = lower[k], upper[k], unit[k]
         lines[k].counted = near_bounds(&lines[k])

@@ -57,7 +57,9 @@ class Presolved(Step):
 
         self._rows, row_lower, row_upper, _ = _reduce.remaining_rows(workspace)
         self._columns, lower, upper, cost = _reduce.remaining_columns(workspace)
-        self.units = Units(units.rows[self._rows], units.columns[self._columns], units.objective)
+        self.units = Units(
+            units.rows.take(self._rows), units.columns.take(self._columns), units.objective
+        )
         self.problem = original._replace(
             Q=_remaining_curvature(original.Q, workspace, len(cost)),
             c=_sense(original) * cost,

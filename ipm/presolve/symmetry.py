@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from ipm._sparse import diagonal_of
 from ipm.compressed import trusted
 from ipm.presolve._colours import class_sums, refine, transposed
 from ipm.presolve.step import Step
@@ -61,7 +62,9 @@ class Folded(Step):
         self._rows, self._columns, Q = rows, columns, problem.Q
         self.units = Units(units.rows[rows.first], units.columns[columns.first], units.objective)
         self.problem = problem._replace(
-            Q=None if Q is None else _diagonal_matrix(Q.diagonal()[columns.first] * columns.sizes),
+            Q=None
+            if Q is None
+            else _folded_diagonal(Q, columns),
             c=problem.c[columns.first] * columns.sizes,
             A=A,
             row_lower=problem.row_lower[rows.first],
@@ -90,7 +93,7 @@ def folded(problem: Program, units: Units, check_time: Callable[[], None]) -> Fo
     row_data = [problem.row_lower, problem.row_upper]
     column_data = [problem.c, problem.lower, problem.upper]
     if Q is not None:
-        if Q.nnz > Q.shape[0] or Q.nnz > np.count_nonzero(diagonal := Q.diagonal()):
+        if Q.nnz > Q.shape[0] or Q.nnz > np.count_nonzero(diagonal := diagonal_of(Q)):
             return None
         column_data.append(diagonal)
     if not A.nnz or not (found := refine(A, row_data, column_data, MOST_CLASSES, check_time)):
@@ -106,7 +109,8 @@ def folded(problem: Program, units: Units, check_time: Callable[[], None]) -> Fo
     return Folded(problem, units, rows, columns, transposed(by_rows))
 
 
-def _diagonal_matrix(diagonal: Floats) -> sp.csc_array:
+def _folded_diagonal(Q: sp.csc_array, columns: Classes) -> sp.csc_array:
+    diagonal = diagonal_of(Q)[columns.first] * columns.sizes
     curved = np.flatnonzero(diagonal).astype(np.int32)
     starts = curved.searchsorted(np.arange(len(diagonal) + 1)).astype(np.int32)
     return trusted(diagonal[curved], curved, starts, (len(diagonal), len(diagonal)))

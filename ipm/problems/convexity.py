@@ -7,7 +7,7 @@ from hashlib import sha1
 import numpy as np
 import scipy.sparse as sp
 
-from ipm._sparse import is_diagonally_dominant, product
+from ipm._sparse import diagonal_of, is_diagonally_dominant, product, scaled_values
 from ipm.compressed import trusted
 from ipm.constants import NOISE
 from ipm.errors import InputError
@@ -44,18 +44,15 @@ def indefiniteness(Q: sp.csc_array, name: str, sign: float = 1.0) -> str | None:
     """
     if is_diagonally_dominant(Q, sign):
         return None
-    diagonal = sign * Q.diagonal()
+    diagonal = sign * diagonal_of(Q)
     counts = ~cancelled_columns(Q, np.abs(diagonal))
-    for j in np.flatnonzero(counts & (diagonal <= 0)).tolist():
+    for j in (counts & (diagonal <= 0)).nonzero()[0].tolist():
         if diagonal[j]:
             return f"in column {j}, {name}[{j}, {j}] is {Q[j, j]:g}"
         return too_large(Q, name, int(abs(Q[:, [j]]).argmax()), j)
     scales = np.zeros(len(diagonal))
     scales[counts] = diagonal[counts] ** -0.5
-    values = np.repeat(sign * scales, np.diff(Q.indptr))
-    with np.errstate(over="ignore"):
-        values *= Q.data
-        values *= scales[Q.indices]
+    values = scaled_values(Q, scales, sign * scales)
     unit, worst = trusted(values, Q.indices, Q.indptr, Q.shape), largest(values)
     if is_diagonally_dominant(unit, 1.0):
         return None
@@ -82,7 +79,7 @@ def cancelled_columns(Q: sp.csc_array, diagonal: Floats) -> Mask:
     """
     least, most = (share * largest(diagonal) for share in CANCELLED)
     cancelled = (diagonal <= most) & ((diagonal == 0) | (diagonal >= least))
-    if np.diff(Q.indptr)[cancelled].any():
+    if np.count_nonzero(cancelled & (Q.indptr[1:] > Q.indptr[:-1])):
         cancelled[Q.indices[np.abs(Q.data) > most]] = False
     return cancelled
 

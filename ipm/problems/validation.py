@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from ipm._sparse import compressed_columns, is_symmetric, is_tidy
+from ipm._sparse import compressed_columns, is_symmetric, is_tidy, open_far_bounds
 from ipm.compressed import trusted
 from ipm.errors import InputError
-from linsolve.arrays import Floats, Mask
+from linsolve.arrays import Floats, Mask, largest
 
 #: A bound of this size or more is infinite.
 INFINITE_BOUND = 1e20
@@ -56,7 +55,8 @@ def flattened(name: str, array: Floats) -> Floats:
 
 def vector(name: str, value: Any) -> Floats:
     array = flattened(name, real_array(name, value))
-    refuse_where(~np.isfinite(array), name, array, "it must be finite")
+    if not largest(array) < np.inf:
+        refuse_where(~np.isfinite(array), name, array, "it must be finite")
     return array
 
 
@@ -88,13 +88,10 @@ def broadcast(name: str, value: Any, size: int) -> Floats:
 def bound(name: str, value: Any, size: int, absent: float) -> Floats:
     """A lower (`absent` is -inf) or upper (+inf) bound for each of `size` things."""
     array = broadcast(name, value, size)
-    outward = array if absent > 0 else -array
-    if not outward.min(initial=0) > -INFINITE_BOUND:
+    if not open_far_bounds(array, INFINITE_BOUND, absent):
         refuse_where(np.isnan(array), name, array, f"write {absent} for no bound")
-        refuse_where(
-            outward <= -INFINITE_BOUND, name, array, "no finite value satisfies that bound"
-        )
-    array[outward >= INFINITE_BOUND] = absent
+        unreachable = np.sign(absent) * array <= -INFINITE_BOUND
+        refuse_where(unreachable, name, array, "no finite value satisfies that bound")
     return array
 
 
@@ -106,11 +103,10 @@ def mask(name: str, value: Any, size: int) -> Mask:
 
 def matrix(name: str, value: Any, columns: int) -> sp.csc_array:
     """A copy in compressed columns: sorted int32 indices, no repeats and no stored zeros."""
-    if type(value) is sp.csc_array and value.shape[1] == columns:
-        arrays = value.data.copy(), value.indices.copy(), value.indptr.copy()
-        with suppress(ValueError):  # other dtypes take the slow path
-            if is_tidy(*arrays, *value.shape) and len(value.data) + sum(value.shape) <= MAX_INDEX:
-                return trusted(*arrays, value.shape)
+    if type(value) is sp.csc_array and (shape := value.shape)[1] == columns:
+        own = trusted(value.data.copy(), value.indices.copy(), value.indptr.copy(), shape)
+        if len(own.data) + sum(shape) <= MAX_INDEX and is_tidy(own):
+            return own
     if not sp.issparse(value):
         value = real_array(name, value)
         if value.shape == (0,):
@@ -122,9 +118,9 @@ def matrix(name: str, value: Any, columns: int) -> sp.csc_array:
             f"{name} must be a matrix with {columns} columns, not of shape {value.shape}"
         )
     if type(value) is np.ndarray and value.size + sum(value.shape) <= MAX_INDEX:
-        arrays = compressed_columns(value)
-        if is_tidy(*arrays, *value.shape):
-            return trusted(*arrays, value.shape)
+        own = trusted(*compressed_columns(value), value.shape)
+        if is_tidy(own):
+            return own
     try:
         own = value.copy()
         if hasattr(own, "check_format"):  # SciPy's conversions trust the indices

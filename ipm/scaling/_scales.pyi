@@ -1,5 +1,3 @@
-import scipy.sparse as sp
-
 from ipm.problems import Program
 from linsolve.arrays import Floats
 
@@ -14,4 +12,3 @@ class Scales:
     def units(self) -> tuple[Floats, Floats, float]: ...
 
 def size_range(*arrays: Floats) -> tuple[float, float]: ...
-def scaled_values(A: sp.csc_array, row_scale: Floats, column_scale: Floats) -> Floats: ...

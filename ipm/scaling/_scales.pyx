@@ -5,9 +5,13 @@
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, exp2, fabs, frexp, ldexp, log2, sqrt
+from libc.math cimport INFINITY, exp2, fabs, log2, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 from libcpp.algorithm cimport fill, nth_element
 from libcpp.vector cimport vector
+
+from linsolve._arrays cimport Matrix, Store, doubles, is_vector, new_doubles
 
 ctypedef vector[double] Vector
 
@@ -18,19 +22,26 @@ cdef class Scales:
     scaled x."""
 
     cdef int m, n
-    cdef const int[::1] start, row
-    cdef const double[::1] value, cost, curvature, row_lower, row_upper, lower, upper
+    cdef Store store
+    cdef Matrix A
+    cdef const double* cost
+    cdef const double* curvature
+    cdef const double* row_lower
+    cdef const double* row_upper
+    cdef const double* lower
+    cdef const double* upper
     cdef Vector R, C
     cdef double objective
 
     def __init__(self, problem, curvature):
         """`curvature` is the diagonal of Q."""
-        A = problem.A
-        self.m, self.n = A.shape
-        self.start, self.row, self.value = A.indptr, A.indices, A.data
-        self.cost, self.curvature = problem.c, curvature
-        self.row_lower, self.row_upper = problem.row_lower, problem.row_upper
-        self.lower, self.upper = problem.lower, problem.upper
+        self.store = Store()
+        self.A = self.store.matrix(problem.A)
+        self.m, self.n = m, n = self.A.rows, self.A.columns
+        self.store.keep((problem.c, curvature, problem.row_lower, problem.row_upper, problem.lower, problem.upper))
+        self.cost, self.curvature = doubles(problem.c, n), doubles(curvature, n)
+        self.row_lower, self.row_upper = doubles(problem.row_lower, m), doubles(problem.row_upper, m)
+        self.lower, self.upper = doubles(problem.lower, n), doubles(problem.upper, n)
         self.reset()
 
     def reset(self):
@@ -48,16 +59,16 @@ cdef class Scales:
         cdef double size, least, most
         cdef bint changed = False
         for j in range(self.n):
-            for p in range(self.start[j], self.start[j + 1]):
-                i, size = self.row[p], fabs(self.value[p]) * self.C[j]
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                i, size = self.A.row[p], fabs(self.A.value[p]) * self.C[j]
                 low[i], high[i] = min(low[i], size), max(high[i], size)
         for i in range(self.m):
             if low[i] > 0 and high[i] > 0:
                 self.R[i] = 1 / (sqrt(low[i]) * sqrt(high[i]))
         for j in range(self.n):
             least, most = INFINITY, 0
-            for p in range(self.start[j], self.start[j + 1]):
-                size = fabs(self.value[p]) * self.R[self.row[p]]
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                size = fabs(self.A.value[p]) * self.R[self.A.row[p]]
                 least, most = min(least, size), max(most, size)
             if least > 0 and most > 0:
                 size = 1 / (sqrt(least) * sqrt(most))
@@ -70,16 +81,16 @@ cdef class Scales:
         cdef Vector squares = Vector(self.m, 0.0)
         cdef double entry, total
         for j in range(self.n):
-            for p in range(self.start[j], self.start[j + 1]):
-                entry = self.value[p] * self.R[self.row[p]] * self.C[j]
-                squares[self.row[p]] += entry * entry
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                entry = self.A.value[p] * self.R[self.A.row[p]] * self.C[j]
+                squares[self.A.row[p]] += entry * entry
         for i in range(self.m):
             if 0 < squares[i] < INFINITY:
                 self.R[i] /= sqrt(squares[i])
         for j in range(self.n):
             total = 0
-            for p in range(self.start[j], self.start[j + 1]):
-                entry = self.value[p] * self.R[self.row[p]] * self.C[j]
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                entry = self.A.value[p] * self.R[self.A.row[p]] * self.C[j]
                 total += entry * entry
             if 0 < total < INFINITY:
                 self.C[j] /= sqrt(total)
@@ -96,30 +107,30 @@ cdef class Scales:
         cdef Vector direction = Vector(n, 0.0), image = Vector(n)
         cdef double entry, norm, last = INFINITY, bend
         for j in range(n):
-            weight[j] = 1.0 / max(self.start[j + 1] - self.start[j], 1)
-            for p in range(self.start[j], self.start[j + 1]):
-                entry = log2(fabs(self.value[p])) if self.value[p] else 0
-                row_weight[self.row[p]] += 1
-                row_logs[self.row[p]] += entry
+            weight[j] = 1.0 / max(self.A.start[j + 1] - self.A.start[j], 1)
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                entry = log2(fabs(self.A.value[p])) if self.A.value[p] else 0
+                row_weight[self.A.row[p]] += 1
+                row_logs[self.A.row[p]] += entry
                 residual[j] -= entry
         for i in range(m):
             row_weight[i] = 1 / max(row_weight[i], 1)
         for j in range(n):
-            for p in range(self.start[j], self.start[j + 1]):
-                residual[j] += row_logs[self.row[p]] * row_weight[self.row[p]]
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                residual[j] += row_logs[self.A.row[p]] * row_weight[self.A.row[p]]
         for _ in range(steps):
             norm = bend = 0
             for j in range(n):
                 norm += residual[j] * residual[j] * weight[j]
-            if norm <= accuracy * accuracy * self.start[n]:
+            if norm <= accuracy * accuracy * self.A.start[n]:
                 break
             for j in range(n):
                 direction[j] = residual[j] * weight[j] + norm / last * direction[j]
             self.row_means(direction, row_weight, means)
             for j in range(n):
                 entry = 0
-                for p in range(self.start[j], self.start[j + 1]):
-                    entry += direction[j] - means[self.row[p]]
+                for p in range(self.A.start[j], self.A.start[j + 1]):
+                    entry += direction[j] - means[self.A.row[p]]
                 image[j] = entry
                 bend += entry * direction[j]
             for j in range(n):
@@ -136,8 +147,8 @@ cdef class Scales:
         cdef int i, j, p
         fill(means.begin(), means.end(), 0.0)
         for j in range(self.n):
-            for p in range(self.start[j], self.start[j + 1]):
-                means[self.row[p]] += of_columns[j]
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                means[self.A.row[p]] += of_columns[j]
         for i in range(self.m):
             means[i] *= row_weight[i]
 
@@ -184,8 +195,8 @@ cdef class Scales:
             part[j] = j
         for j in range(self.n):
             a = j
-            for p in range(self.start[j], self.start[j + 1]):
-                b = self.n + self.row[p]
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                b = self.n + self.A.row[p]
                 while part[b] != b:
                     part[b] = part[part[b]]
                     b = part[b]
@@ -216,8 +227,8 @@ cdef class Scales:
         cdef int i, j, p
         cdef Mean entries = Mean(0, 0), bounds = Mean(0, 0), costs = Mean(0, 0)
         for j in range(self.n):
-            for p in range(self.start[j], self.start[j + 1]):
-                add_nearness(&entries, self.value[p] * self.R[self.row[p]] * self.C[j])
+            for p in range(self.A.start[j], self.A.start[j + 1]):
+                add_nearness(&entries, self.A.value[p] * self.R[self.A.row[p]] * self.C[j])
             add_nearness(&bounds, self.lower[j] / self.C[j])
             add_nearness(&bounds, self.upper[j] / self.C[j])
             add_nearness(&costs, self.cost[j] * self.C[j] / self.objective)
@@ -230,13 +241,14 @@ cdef class Scales:
     def units(self):
         """1/R, C and the objective's unit, as powers of two so that scaling rounds nothing."""
         cdef int k
-        units = np.empty(self.m + self.n)
-        cdef double[::1] out = units
+        rows, columns = new_doubles(self.m), new_doubles(self.n)
+        cdef double* row_unit = doubles(rows, self.m)
+        cdef double* column_unit = doubles(columns, self.n)
         for k in range(self.m):
-            out[k] = 1 / power_of_two(self.R[k])
+            row_unit[k] = 1 / power_of_two(self.R[k])
         for k in range(self.n):
-            out[self.m + k] = power_of_two(self.C[k])
-        return units[: self.m], units[self.m :], power_of_two(self.objective)
+            column_unit[k] = power_of_two(self.C[k])
+        return rows, columns, power_of_two(self.objective)
 
 
 cdef struct Mean:
@@ -277,34 +289,25 @@ cdef inline double bounded_power(double exponent) noexcept:
 
 
 cdef inline double power_of_two(double value) noexcept:
-    cdef int exponent
-    cdef double mantissa = frexp(min(max(value, 1e-100), 1e100), &exponent)
-    return ldexp(1.0, exponent - (mantissa * mantissa < 0.5))
+    """The nearest by ratio: that below √2 times the value, whose mantissa is cleared."""
+    cdef uint64_t bits = 0
+    value = min(max(value, 1e-100), 1e100) * sqrt(2.0)
+    memcpy(&bits, &value, sizeof(bits))
+    bits &= 0x7FF0000000000000ULL
+    memcpy(&value, &bits, sizeof(bits))
+    return value
 
 
 def size_range(*arrays):
     """The least and the largest finite nonzero size; infinity and 0 if there is none."""
-    cdef const double[:] values
+    cdef const double* values
     cdef double size, least = INFINITY, most = 0
     cdef Py_ssize_t k
-    for values in arrays:
-        for k in range(values.shape[0]):
+    for array in arrays:
+        array = array if is_vector(array, len(array)) else np.array(array)
+        values = doubles(array, len(array))
+        for k in range(len(array)):
             size = fabs(values[k])
             if not least <= size <= most and 0 < size < INFINITY:
                 least, most = min(least, size), max(most, size)
     return least, most
-
-
-def scaled_values(A, const double[::1] row_scale, const double[::1] column_scale):
-    """The entries of RAC."""
-    cdef const int[::1] start = A.indptr, row = A.indices
-    cdef const double[::1] value = A.data
-    cdef int j, p
-    if (row_scale.shape[0], column_scale.shape[0]) != A.shape:
-        raise ValueError("each row and column needs a scale")
-    values = np.empty(value.shape[0])
-    cdef double[::1] out = values
-    for j in range(column_scale.shape[0]):
-        for p in range(start[j], start[j + 1]):
-            out[p] = value[p] * row_scale[row[p]] * column_scale[j]
-    return values

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ipm import constants
+from ipm._sparse import scaled_values
 from ipm.compressed import trusted
 from ipm.problems import LCP, LP, HorizontalLCP
-from ipm.scaling._scales import scaled_values
 from ipm.scaling.units import find_units, power_of_two
 from linsolve.arrays import Floats, largest
 

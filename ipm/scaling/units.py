@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipm import constants
+from ipm._sparse import diagonal_of
 from ipm.compressed import trusted
 from ipm.problems import Program
 from ipm.scaling._scales import Scales, size_range
@@ -79,7 +80,7 @@ def find_units(problem: Program, method: str = "auto") -> Units:
         return Units(np.ones(rows), np.ones(columns), 1.0)
     if problem._blocks:
         return cone_units(problem, method)
-    scales = Scales(problem, np.zeros(columns) if problem.Q is None else problem.Q.diagonal())
+    scales = Scales(problem, np.zeros(columns) if problem.Q is None else diagonal_of(problem.Q))
 
     def by(name: str) -> Units:
         scales.reset()

@@ -8,7 +8,7 @@ import numpy as np
 
 from ipm import constants
 from ipm.checks.optimality import Answer, assess
-from ipm.models.standard_form import scaled_with_slacks
+from ipm.models._standard_form import scaled_with_slacks
 from ipm.problems import Program
 from ipm.problems.basis import LOWER, STATES, UPPER, Basis
 from ipm.scaling.units import Units

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -52,29 +51,39 @@ class Supernodal(CheckedBackend):
         plan = schedule(supernodes(analysis.parent, analysis.counts), analysis, self.threads)
         layout = Layout(pattern, analysis.permutation, plan.nodes, plan.panel_widths())
         factor = layout.new_factor()
-        self._factor_threads, self._solve_threads = plan.factor_threads, plan.solve_threads
         self._factoriser = Factoriser(
             layout, factor, self._signs, plan.factor_tasks(layout), plan.factor_threads, PORTABLE
         )
-        self._substitution = Substitution(layout, factor, plan.solve_tasks(layout), PORTABLE)
+        self._factor_threads, self._solve_threads = plan.factor_threads, plan.solve_threads
+        threads = self.threads if plan.solve_threads > 1 else 1
+        tasks = plan.solve_tasks(layout)
+        self._substitution = Substitution(layout, factor, tasks, threads, PORTABLE)
         positive = int(np.count_nonzero(self._signs > 0))
         self._inertia = positive, pattern.size - positive, 0
 
     def _factor(self, values: Floats) -> FactorInfo:
         assert self._factoriser
-        threads = self._factor_threads
-        with serial_blas() if threads > 1 and self._factoriser.calls_blas else nullcontext():
-            repaired = self._factoriser.factor(np.ascontiguousarray(values), team(self.threads))
+        arguments = np.ascontiguousarray(values), team(self.threads)
+        if self._factor_threads > 1 and self._factoriser.calls_blas:
+            with serial_blas():
+                repaired = self._factoriser.factor(*arguments)
+        else:
+            repaired = self._factoriser.factor(*arguments)
         if repaired < 0:
             raise FactorError("a pivot is not finite, or a diagonal entry has the wrong sign")
         return FactorInfo(self._inertia, repaired)
 
+    def solve(self, rhs: Floats) -> Floats:
+        # The checks in Python cost more than a small solve, so the usual case makes its own.
+        found = self._substitution.solve(rhs) if self._factored and self._substitution else None
+        return super().solve(rhs) if found is None else found
+
     def _solve(self, rhs: Floats) -> Floats:
-        assert self._substitution
         if rhs.ndim == 2:
             return np.column_stack([self._solve(column) for column in rhs.T])
-        threads = self.threads if self._solve_threads > 1 else 1
-        return self._substitution.solve(np.ascontiguousarray(rhs), team(threads))
+        found = self._substitution.solve(np.array(rhs)) if self._substitution else None
+        assert found is not None
+        return found
 
     def _release(self) -> None:
         self._factoriser = self._substitution = None

@@ -12,15 +12,13 @@ Its list stays meaningful, since each entry leads through `absorber` to the elem
 it, and is rewritten when the variable next matters.
 """
 
-import numpy as np
-
-from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from libc.limits cimport INT_MAX
 from libc.math cimport sqrtf
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
-from linsolve._structure import adjacency
+from linsolve cimport _structure
+from linsolve._arrays cimport Store, ints, new_ints
 
 cdef enum:
     NONE = -1
@@ -97,29 +95,26 @@ def order(indptr, indices, int dense, bint by_fill, int max_degree=INT_MAX):
     Nodes with over `dense` neighbours are left out.
     """
     cdef int size = len(indptr) - 1
+    result = new_ints(size)
     if size == 0:
-        return np.empty(0, np.int32)
-    cdef const int64_t[::1] starts
-    cdef int[::1] pool
+        return result
+    cdef Store store = Store()
     # The lists never hold more than at first, so this leaves room for a front after compacting.
-    starts, pool = adjacency(indptr, indices, len(indices) // 2 + 2 * <Py_ssize_t>size)
-    result = np.empty(size, np.int32)
-    cdef int[::1] permutation = result, spare_pool = np.empty(pool.shape[0], np.int32)
-    cdef int[:, ::1] work = np.empty((5, size), np.int32)
-    cdef int[::1] buckets = np.full(FILL_BUCKETS if by_fill else size + 1, NONE, np.int32)
-    cdef int64_t[::1] seen = np.zeros(size, np.int64)
+    cdef Py_ssize_t spare = len(indices) // 2 + 2 * <Py_ssize_t>size
+    cdef _structure.Graph given = _structure.graph_of(indptr, indices, spare, store)
+    cdef Py_ssize_t capacity = given.starts[size] + spare, bucket_count = FILL_BUCKETS if by_fill else size + 1
+    cdef int* permutation = ints(result, size)
     cdef Graph g = Graph(
-        size=size, by_fill=by_fill, remaining=size, nodes=<Node*>PyMem_Calloc(size, sizeof(Node)),
-        pool=&pool[0], spare_pool=&spare_pool[0], used=starts[size], capacity=pool.shape[0],
-        weight=&work[0, 0], outside=&work[1, 0], touched=&work[2, 0], touched_count=0,
-        buckets=&buckets[0], lowest=0, chains=&work[3, 0], scratch=&work[4, 0],
-        seen=&seen[0], stamp=0,
+        size=size, by_fill=by_fill, remaining=size, nodes=<Node*>store.take(size, sizeof(Node), True),
+        pool=given.neighbours, spare_pool=store.ints(capacity), used=given.starts[size], capacity=capacity,
+        weight=store.ints(size), outside=store.ints(size), touched=store.ints(size), touched_count=0,
+        buckets=store.ints(bucket_count), lowest=0, chains=store.ints(size), scratch=store.ints(size),
+        seen=<int64_t*>store.take(size, sizeof(int64_t), True), stamp=0,
     )
-    if g.nodes == NULL:
-        raise MemoryError(f"no memory to order {size} columns")
+    memset(g.buckets, NONE, bucket_count * sizeof(int))
     cdef int placed = 0, pivot, member
     with nogil:
-        start(&g, &starts[0], dense)
+        start(&g, given.starts, dense)
         while g.remaining > 0:
             pivot = member = next_pivot(&g)
             if g.nodes[pivot].degree > max_degree:
@@ -131,7 +126,6 @@ def order(indptr, indices, int dense, bint by_fill, int max_degree=INT_MAX):
                 member = g.nodes[member].follower
                 if member == pivot:
                     break
-    PyMem_Free(g.nodes)
     return result[:placed]
 
 

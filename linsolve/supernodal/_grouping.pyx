@@ -5,6 +5,10 @@ from collections import namedtuple
 
 import numpy as np
 
+from libc.string cimport memset
+
+from linsolve._arrays cimport Store, ints, new_ints
+
 # Nanoseconds in one interior-point iteration: for a supernode at all, for each entry that it
 # scatters into its ancestors, for a stored zero in the solves, and for a flop.
 cdef double NODE = 100, SCATTER = 0.3, ZERO = 4, FLOP = 0.025
@@ -13,18 +17,19 @@ cdef double NODE = 100, SCATTER = 0.3, ZERO = 4, FLOP = 0.025
 Supernodes = namedtuple("Supernodes", "of_column parents widths heights")
 
 
-def supernodes(const int[::1] parent, const int[::1] counts):
+def supernodes(column_parents, column_counts):
     """The supernodes of a postordered tree, themselves in postorder."""
-    cdef int size = parent.shape[0], j, p, child, total = 0
-    work = np.full((5, size), -1, np.int32)
-    cdef int[:, ::1] view = work
-    cdef int* top = &view[0, 0]  # the last column of the group that a column has joined
-    cdef int* width = &view[1, 0]
-    cdef int* first_child = &view[2, 0]
-    cdef int* sibling = &view[3, 0]
-    cdef int* longest = &view[4, 0]
-    node_array = np.empty(size, np.int32)
-    cdef int[::1] node = node_array
+    cdef int size = len(column_parents), j, p, child, total = 0
+    cdef const int* parent = ints(column_parents, size)
+    cdef const int* counts = ints(column_counts, size)
+    cdef Store store = Store()
+    cdef int* top = store.ints(size)  # the last column of the group that a column has joined
+    cdef int* width = store.ints(size)
+    cdef int* sibling = store.ints(size)
+    cdef int* first_child = <int*>memset(store.ints(size), -1, size * sizeof(int))
+    cdef int* longest = <int*>memset(store.ints(size), -1, size * sizeof(int))
+    node_array = new_ints(size)
+    cdef int* node = ints(node_array, size)
     for j in range(size):
         top[j], width[j] = j, 1
         p = parent[j]
@@ -49,11 +54,11 @@ def supernodes(const int[::1] parent, const int[::1] counts):
             if counts[child] > counts[j]:
                 j = child
             child = sibling[child]
-        absorb(j, p, top, width, &counts[0])  # the likeliest, before others widen the parent
+        absorb(j, p, top, width, counts)  # the likeliest, before others widen the parent
         child = first_child[p]
         while child >= 0:
             if child != j:
-                absorb(child, p, top, width, &counts[0])
+                absorb(child, p, top, width, counts)
             child = sibling[child]
     for j in range(size):
         if top[j] == j:
@@ -61,14 +66,15 @@ def supernodes(const int[::1] parent, const int[::1] counts):
             total += 1
     for j in range(size - 1, -1, -1):
         node[j] = node[top[j]]
-    shapes = np.empty((3, total), np.int32)
-    cdef int[:, ::1] shape = shapes
+    nodes = Supernodes(node_array, new_ints(total), new_ints(total), new_ints(total))
+    cdef int* parents = ints(nodes.parents, total)
+    cdef int* widths = ints(nodes.widths, total)
+    cdef int* heights = ints(nodes.heights, total)
     for j in range(size):
         if top[j] == j:
-            shape[0, node[j]] = node[parent[j]] if parent[j] >= 0 else -1
-            shape[1, node[j]] = width[j]
-            shape[2, node[j]] = width[j] + counts[j] - 1
-    return Supernodes(node_array, shapes[0], shapes[1], shapes[2])
+            parents[node[j]] = node[parent[j]] if parent[j] >= 0 else -1
+            widths[node[j]], heights[node[j]] = width[j], width[j] + counts[j] - 1
+    return nodes
 
 
 cdef inline void absorb(int child, int parent, int* top, int* width, const int* counts) noexcept:

@@ -1,5 +1,7 @@
 from libc.stdint cimport int64_t
 
+from linsolve._arrays cimport Store
+
 
 cdef extern from "structure.h" nogil:
     enum:
@@ -38,10 +40,9 @@ cdef class Layout:
     cdef int widest, largest_front
     cdef int64_t storage
     cdef readonly object permutation, first_panels, panel_sizes
-    cdef list owned
+    cdef Store store
 
-    cdef void* allocate(self, size_t size, bint zeroed=*) except NULL
-    cdef int cut_panels(self, const int[::1] widths, const int[::1] heights, const int[::1] limits, int64_t[::1] row_start, int[::1] node_of) except -1
-    cdef int find_rows(self, const int[::1] indptr, const int[::1] indices, const int[::1] rank, const int[::1] node_of, const int[::1] node_parent, int64_t[::1] cursor) except -1
-    cdef void fill_rows(self, const int[::1] indptr) noexcept
+    cdef int cut_panels(self, int nodes, const int* widths, const int* heights, const int* limits, int64_t* row_start, int* node_of) except -1
+    cdef int find_rows(self, const int* indptr, const int* indices, const int* rank, int nodes, const int* node_of, const int* node_parent, int64_t* cursor) except -1
+    cdef void fill_rows(self, const int* indptr) noexcept
     cdef int list_updates(self) except -1

@@ -2,12 +2,11 @@
 # distutils: language = c++
 """The numeric factorisation: its memory and threads. The arithmetic is in factor_panels.h."""
 
-import numpy as np
-
 from libcpp.atomic cimport atomic
 from libcpp.vector cimport vector
 from scipy.linalg.cython_blas cimport dgemm
 
+from linsolve._arrays cimport Store, doubles, ints
 from linsolve._team cimport Team
 from linsolve.supernodal._layout cimport Layout, Structure, front_stride
 from linsolve.supernodal._progress cimport Progress
@@ -42,29 +41,28 @@ cdef class Factoriser:
 
     cdef Factorisation shared
     cdef vector[Workspace] workspaces
-    cdef const int[::1] tasks
+    cdef const int* tasks
+    cdef int task_count
     cdef atomic[int] next_task
     cdef bint avx2
-    cdef list owned
+    cdef Store store
 
-    def __init__(self, Layout layout, double[::1] factor, signs, tasks, int threads, bint portable):
-        cdef const signed char[::1] ordered = signs[layout.permutation]
-        cdef int packed = front_stride(layout.widest) ** 2
-        cdef int[::1] place
-        cdef double[::1] reals
+    def __init__(self, Layout layout, factor, const signed char[::1] signs, tasks, int threads, bint portable):
+        cdef int k, size = layout.structure.size, packed = front_stride(layout.widest) ** 2
         cdef double* aligned
-        self.tasks, self.avx2 = tasks, has_avx2() and not portable
-        self.owned = [layout, factor, ordered]
-        self.shared.structure, self.shared.signs, self.shared.factor = layout.structure, &ordered[0], &factor[0]
+        self.store = store = Store()
+        store.keep((layout, factor, tasks))
+        cdef signed char* ordered = <signed char*>store.take(size, 1)
+        for k in range(size):
+            ordered[k] = signs[layout.structure.order[k]]
+        self.tasks, self.task_count, self.avx2 = ints(tasks, len(tasks)), len(tasks) - 1, has_avx2() and not portable
+        self.shared.structure, self.shared.signs, self.shared.factor = layout.structure, ordered, doubles(factor, len(factor))
         # BLAS is faster on large updates only where it has better instructions than our kernels.
         self.shared.gemm = <Gemm>NULL if self.avx2 and not has_avx512() else <Gemm>dgemm
         self.shared.progress = new Progress(layout.panel_count)
         for _ in range(threads):
-            place = np.empty(layout.structure.size, np.int32)
-            reals = np.empty(packed + layout.largest_front + 8)
-            aligned = <double*>((<size_t>&reals[0] + 63) // 64 * 64)
-            self.workspaces.push_back(Workspace(aligned + packed, aligned, &place[0], 0, False))
-            self.owned += place, reals
+            aligned = <double*>((<size_t>store.doubles(packed + layout.largest_front + 8) + 63) // 64 * 64)
+            self.workspaces.push_back(Workspace(aligned + packed, aligned, store.ints(size), 0, False))
 
     def __dealloc__(self):
         del self.shared.progress
@@ -73,10 +71,10 @@ cdef class Factoriser:
     def calls_blas(self):
         return self.shared.gemm != <Gemm>NULL
 
-    def factor(self, const double[::1] values, Team team):
+    def factor(self, values, Team team):
         """Returns the number of pivots repaired, or -1 on a failure."""
         cdef int k, repaired = 0, threads = self.workspaces.size()
-        self.shared.matrix = &values[0]
+        self.shared.matrix = doubles(values, len(values))
         self.shared.progress.reset()
         self.next_task.store(0)
         with nogil:
@@ -91,7 +89,7 @@ cdef class Factoriser:
         cdef Workspace* workspace = &self.workspaces[worker]
         cdef int task = self.next_task.fetch_add(1)
         workspace.repaired = workspace.failed = 0
-        while task < self.tasks.shape[0] - 1:
+        while task < self.task_count:
             if self.avx2:
                 factor_with_avx2(self.shared, self.tasks[task], self.tasks[task + 1], workspace[0])
             else:

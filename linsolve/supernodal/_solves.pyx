@@ -2,11 +2,15 @@
 # distutils: language = c++
 """The triangular solves: their memory and threads. The arithmetic is in substitute_panels.h."""
 
-import numpy as np
+from libc.math cimport isfinite
 
+from linsolve._arrays cimport Store, doubles, ints, is_vector, new_doubles
 from linsolve._team cimport Team
+from linsolve._vectors cimport largest_of
 from linsolve.supernodal._layout cimport Layout, Structure
 from linsolve.supernodal._progress cimport Progress
+
+from linsolve.threads import team
 
 
 cdef extern from "substitution.h" nogil:
@@ -36,35 +40,43 @@ cdef class Substitution:
 
     cdef Solve state
     cdef Kernels kernels
-    cdef const int[::1] shares, top, runs
-    cdef int top_tasks, run_count
-    cdef list owned
+    cdef const int* shares
+    cdef const int* top
+    cdef const int* runs
+    cdef int top_tasks, run_count, threads
+    cdef Store store
 
-    def __init__(self, Layout layout, const double[::1] factor, tasks, bint portable):
-        self.shares, self.top, self.runs = tasks
-        self.top_tasks, self.run_count = self.top.shape[0] - 1, self.runs.shape[0] - 1
+    def __init__(self, Layout layout, factor, tasks, int threads, bint portable):
+        self.store, self.threads = Store(), threads
+        self.store.keep((layout, factor, tasks))
+        shares, top, runs = tasks
+        self.shares, self.top, self.runs = ints(shares, len(shares)), ints(top, len(top)), ints(runs, len(runs))
+        self.top_tasks, self.run_count = len(top) - 1, len(runs) - 1
         self.kernels = AVX2 if has_avx2() and not portable else PORTABLE
         cdef Solve* state = &self.state
-        state.structure, state.factor = layout.structure, &factor[0]
-        state.shares, state.top_panel = self.shares.shape[0] - 1, self.top[0]
-        cdef double[::1] x = np.empty(max(state.shares, 1) * <Py_ssize_t>state.structure.size)
-        state.x, self.owned = &x[0], [layout, factor, x]
+        state.structure, state.factor = layout.structure, doubles(factor, len(factor))
+        state.shares, state.top_panel = len(shares) - 1, self.top[0]
+        state.x = self.store.doubles(max(state.shares, 1) * <Py_ssize_t>state.structure.size)
         state.forward = new Progress(layout.panel_count)
         state.backward = new Progress(layout.panel_count)
 
     def __dealloc__(self):
         del self.state.forward, self.state.backward
 
-    def solve(self, const double[::1] rhs, Team team):
-        result = np.empty(rhs.shape[0])
-        cdef double[::1] solution = result
+    def solve(self, rhs):
+        """None unless the right-hand side is a contiguous vector of finite floats that fits."""
         cdef Solve* state = &self.state
-        state.rhs, state.solution = &rhs[0], &solution[0]
+        cdef Py_ssize_t size = state.structure.size
+        if not (is_vector(rhs, size) and isfinite(largest_of(doubles(rhs, size), size))):
+            return None
+        cdef Team crew = team(self.threads)
+        solution = new_doubles(size)
+        state.rhs, state.solution = doubles(rhs, size), doubles(solution, size)
         with nogil:
             state.forward.reset()
             state.backward.reset()
-            team.run(take_task, <void*>self, state.shares + 2 * self.top_tasks + self.run_count)
-        return result
+            crew.run(take_task, <void*>self, state.shares + 2 * self.top_tasks + self.run_count)
+        return solution
 
     cdef void work(self, int task) noexcept nogil:
         cdef int shares = self.state.shares

@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 import kkt
-from kkt.refinement import refine
+from kkt._refinement import refine
 from linsolve import FactorError, Kind, Pattern
 from tests.backends import PAIRS
 

@@ -20,7 +20,7 @@ from ipm.models.point import Point, Shape, Steps
 from ipm.models.sdp.cone import SemidefiniteCone
 from ipm.models.sdp.form import SemidefiniteForm
 from kkt import Overflow
-from kkt.refinement import refine
+from kkt._refinement import refine
 from linsolve.arrays import Floats, largest
 
 

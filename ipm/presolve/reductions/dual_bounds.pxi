@@ -3,7 +3,8 @@
 # dominated, and is fixed. The columns that gave the bounds stay, or the bounds would not hold.
 
 cdef int fix_by_dual_bounds(Workspace w) except -1:
-    cdef char[::1] is_source = np.zeros(w.n, np.byte)
+    cdef Store scratch = Store()
+    cdef char* is_source = <char*> scratch.take(w.n, 1, True)
     cdef Implied* duals = <Implied*> resized(NULL, w.m, sizeof(Implied))
     cdef int i, j
     cdef bint found = False

@@ -2,7 +2,9 @@
 # columns keep their own bounds, and there is nothing to undo: the dual stays 0.
 
 cdef int remove_implied_rows(Workspace w) except -1:
-    cdef char[::1] loosened = np.zeros(w.m, np.byte), wanted = np.zeros(w.n, np.byte)
+    cdef Store scratch = Store()
+    cdef char* loosened = <char*> scratch.take(w.m, 1, True)
+    cdef char* wanted = <char*> scratch.take(w.n, 1, True)
     cdef Implied* tightest = <Implied*> resized(NULL, w.n, sizeof(Implied))
     cdef Entry entry
     cdef int i, j

@@ -4,7 +4,8 @@ cdef int remove_slack_columns(Workspace w) except -1:
     """All the slacks of a row go together, so that the row is saved once for them."""
     cdef Line* row
     cdef int i, j, p, size
-    cdef char[::1] has_slack = np.zeros(w.m, np.byte)
+    cdef Store scratch = Store()
+    cdef char* has_slack = <char*> scratch.take(w.m, 1, True)
     for j in range(w.n):
         if is_slack(&w.columns[j]):
             has_slack[w.columns[j].entries[0].index] = True
