@@ -45,6 +45,7 @@ class LinearModel(Model):
         )
         form, self._costs = self.form, (cost, dual_cost)
         cost, dual_cost = cost + curvature / 2, dual_cost - curvature / 2
+        self._toward_ray = cost < dual_cost  # which no feasible point allows
         objective, unit = form.objective(cost), abs(form.objective_unit)
         gap = unit * (products + residual_gap) / (form.floors.objective + abs(objective))
         self._gap = products + residual_gap if products else NO_BARRIER * (1 + abs(cost))
@@ -63,8 +64,7 @@ class LinearModel(Model):
         columns = self.form.bounds.columns
         count = len(columns)
         self.system.factor(Diagonals(columns, point.z[:count], point.s[:count], rho, delta))
-        cost, dual_cost = self._costs
-        self._weights = error_weights(point, self._conditions, now, self._gap, cost < dual_cost)
+        self._weights = error_weights(point, self._conditions, now, self._gap, self._toward_ray)
 
     def direction(self, point: Point, target: Floats, reduction: float) -> Point:
         conditions = self._conditions

@@ -62,9 +62,7 @@ class Folded(Step):
         self._rows, self._columns, Q = rows, columns, problem.Q
         self.units = Units(units.rows[rows.first], units.columns[columns.first], units.objective)
         self.problem = problem._replace(
-            Q=None
-            if Q is None
-            else _folded_diagonal(Q, columns),
+            Q=None if Q is None else _folded_diagonal(Q, columns),
             c=problem.c[columns.first] * columns.sizes,
             A=A,
             row_lower=problem.row_lower[rows.first],

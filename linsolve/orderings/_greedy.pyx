@@ -17,8 +17,9 @@ from libc.math cimport sqrtf
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from linsolve cimport _structure
 from linsolve._arrays cimport Store, ints, new_ints
+from linsolve._structure cimport Graph as Adjacency
+from linsolve._structure cimport graph_of
 
 cdef enum:
     NONE = -1
@@ -101,7 +102,7 @@ def order(indptr, indices, int dense, bint by_fill, int max_degree=INT_MAX):
     cdef Store store = Store()
     # The lists never hold more than at first, so this leaves room for a front after compacting.
     cdef Py_ssize_t spare = len(indices) // 2 + 2 * <Py_ssize_t>size
-    cdef _structure.Graph given = _structure.graph_of(indptr, indices, spare, store)
+    cdef Adjacency given = graph_of(indptr, indices, spare, store)
     cdef Py_ssize_t capacity = given.starts[size] + spare, bucket_count = FILL_BUCKETS if by_fill else size + 1
     cdef int* permutation = ints(result, size)
     cdef Graph g = Graph(

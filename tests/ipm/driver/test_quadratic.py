@@ -38,7 +38,7 @@ def test_a_crawling_problem_gets_its_full_time_if_the_embedding_fails(monkeypatc
         raise kkt.Overflow
 
     monkeypatch.setattr("ipm.driver.retries.SHORT_STEP", 2.0)
-    monkeypatch.setattr("ipm.constants.SHORT_STEPS", 2)
+    monkeypatch.setattr("ipm.driver._progress.SHORT_STEPS", 2)
     monkeypatch.setattr("ipm.models.homogeneous.HomogeneousModel.factor", overflow)
     problem, objective = planted_qp(0)
     assert_optimal(problem, ipm.solve(problem, presolve=False), objective)
