@@ -208,15 +208,17 @@ cdef class Gram:
         cdef const int* row = self.A.row
         cdef Py_ssize_t i, p, q
         cdef Tail tail
-        cdef double weight
+        cdef double weight, diagonal
         for i in range(part.start, part.end):
-            work[i] = self.diagonal[i]
+            diagonal = self.diagonal[i]
             for p in range(self.sparse.start[i], self.sparse.start[i + 1]):
                 tail = self.sparse.tails[p]
                 weight = self.weights[tail.column] * value[tail.place]
-                for q in range(tail.place, tail.place + tail.count):
+                diagonal += weight * value[tail.place]
+                for q in range(tail.place + 1, tail.place + tail.count):
                     work[row[q]] += weight * value[q]
-            for q in range(self.indptr[i], self.indptr[i + 1]):
+            self.values[self.indptr[i]] = diagonal
+            for q in range(self.indptr[i] + 1, self.indptr[i + 1]):
                 self.values[q] = work[self.indices[q] - self.first]
                 work[self.indices[q] - self.first] = 0
 

@@ -74,7 +74,7 @@ class Planner(NamedTuple):
         trials = [
             partial(self.plan, best.candidate, best.formulation, able, name)
             for name in further
-            if pays(name, best, at_stake)
+            if pays(name, best, at_stake) and is_available(name)
         ]
         # METIS keeps the GIL, so it overlaps only with an ordering that has started before it.
         others = team(threads).side_by_side(trials[::-1])
@@ -113,4 +113,4 @@ def pays(ordering: str, best: Plan, at_stake: float) -> bool:
     rates, pattern = costs.ORDERINGS[ordering], best.formulation.pattern
     price = costs.ANALYSIS_CALL + rates.column * pattern.size + rates.entry * pattern.nonzeros
     saving = rates.gain * costs.TYPICAL_ITERATIONS * at_stake
-    return saving > price and best.backends[0].uses_permutation and is_available(ordering)
+    return saving > price and best.backends[0].uses_permutation

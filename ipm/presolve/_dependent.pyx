@@ -10,12 +10,12 @@ that column. Only the row operations are kept, since they give a vanished row as
 import numpy as np
 
 cimport cython
-from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Malloc, PyMem_Realloc
 from libc.limits cimport INT_MAX
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
-from linsolve._arrays cimport Matrix, doubles, matrix_of
+from linsolve._arrays cimport Matrix, Store, doubles, matrix_of
 
 from ipm.compressed import trusted
 
@@ -61,16 +61,12 @@ cdef struct Operation:
     int target, source
 
 
-cdef void *allocated(void *memory) except NULL:
-    if memory == NULL:
-        raise MemoryError
-    return memory
-
-
 @cython.final
 cdef class Elimination:
     """The rows of `A` whose two bounds are equal."""
 
+    # What the elimination needs, and what outlasts it.
+    cdef Store scratch, store
     cdef Entry *entries
     cdef Row *rows
     cdef Column *columns
@@ -86,10 +82,10 @@ cdef class Elimination:
         cdef const double* row_lower = doubles(lower_bounds, m)
         cdef const double* row_upper = doubles(upper_bounds, m)
         self.row_count = m
-        self.rows = <Row *>allocated(PyMem_Calloc(m, sizeof(Row)))
-        self.columns = <Column *>allocated(PyMem_Calloc(n, sizeof(Column)))
-        self.lengths = <char *>allocated(PyMem_Malloc(n))
-        self.with_count = <int *>allocated(PyMem_Malloc((m + 1) * sizeof(int)))
+        self.scratch, self.store = Store(), Store()
+        self.rows = <Row *>self.store.take(m, sizeof(Row), True)
+        self.columns = <Column *>self.scratch.take(n, sizeof(Column), True)
+        self.lengths, self.with_count = <char *>self.scratch.take(n, 1), self.scratch.ints(m + 1)
         for i in range(m + 1):
             self.with_count[i] = NONE
         for i in range(m):
@@ -103,18 +99,10 @@ cdef class Elimination:
             self.rows[i].rhs /= self.rows[i].scale
             self.rows[i].rhs_size = fabs(self.rows[i].rhs)
         self.capacity = min(ROOM * total + 1000, INT_MAX)
-        self.entries = <Entry *>allocated(PyMem_Malloc(self.capacity * sizeof(Entry)))
-        self.operations = <Operation *>allocated(PyMem_Malloc(self.capacity * sizeof(Operation)))
+        self.entries = <Entry *>self.scratch.take(self.capacity, sizeof(Entry))
+        self.operations = <Operation *>self.scratch.take(self.capacity, sizeof(Operation))
         if total:
             self.load(A)
-
-    def __dealloc__(self):
-        PyMem_Free(self.entries)
-        PyMem_Free(self.rows)
-        PyMem_Free(self.columns)
-        PyMem_Free(self.operations)
-        PyMem_Free(self.lengths)
-        PyMem_Free(self.with_count)
 
     cdef bint may_pay(self, Matrix A) noexcept:
         """Judge by the lengths of the columns alone. If it cannot, no row stays active."""
@@ -255,10 +243,9 @@ cdef class Elimination:
         """Eliminate until no entry, work or room is left. Then keep the operations alone."""
         if self.entries != NULL:
             self.eliminate_all(work_limit, check_time)
-        PyMem_Free(self.entries)
-        PyMem_Free(self.columns)
-        self.entries, self.columns = NULL, NULL
-        self.operations = <Operation *>allocated(PyMem_Realloc(self.operations, self.operation_count * sizeof(Operation)))
+        cdef void *kept = self.store.take(self.operation_count, sizeof(Operation))
+        self.operations = <Operation *>memcpy(kept, self.operations, self.operation_count * sizeof(Operation))
+        self.scratch, self.entries, self.columns = None, NULL, NULL
 
     cdef eliminate_all(self, int64_t work_limit, check_time):
         cdef int64_t next_check = 0

@@ -8,12 +8,15 @@ cimport cython
 from libc.math cimport INFINITY, exp2, fabs, log2, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
-from libcpp.algorithm cimport fill, nth_element
-from libcpp.vector cimport vector
+from libcpp.algorithm cimport fill_n, nth_element
 
 from linsolve._arrays cimport Matrix, Store, doubles, is_vector, new_doubles
 
-ctypedef vector[double] Vector
+
+cdef struct Sizes:
+    # A list with enough room.
+    double* values
+    Py_ssize_t count
 
 
 @cython.final
@@ -30,7 +33,14 @@ cdef class Scales:
     cdef const double* row_upper
     cdef const double* lower
     cdef const double* upper
-    cdef Vector R, C
+    cdef double* R
+    cdef double* C
+    # Room for any one pass: three vectors over the rows, and five over the columns.
+    cdef double* work
+    # The connected part of each column and then each row, and how many lines each part has.
+    cdef int* part
+    cdef int* part_lines
+    cdef int parts
     cdef double objective
 
     def __init__(self, problem, curvature):
@@ -42,11 +52,14 @@ cdef class Scales:
         self.cost, self.curvature = doubles(problem.c, n), doubles(curvature, n)
         self.row_lower, self.row_upper = doubles(problem.row_lower, m), doubles(problem.row_upper, m)
         self.lower, self.upper = doubles(problem.lower, n), doubles(problem.upper, n)
+        self.R, self.C = self.store.doubles(m), self.store.doubles(n)
+        self.work = self.store.doubles(3 * <Py_ssize_t>self.m + 5 * <Py_ssize_t>self.n)
+        self.find_parts()
         self.reset()
 
     def reset(self):
-        self.R.assign(self.m, 1.0)
-        self.C.assign(self.n, 1.0)
+        fill_n(self.R, self.m, 1.0)
+        fill_n(self.C, self.n, 1.0)
         self.objective = 1
 
     def geometric_pass(self):
@@ -55,7 +68,8 @@ cdef class Scales:
         Returns whether any column's scale has changed by more than a tenth.
         """
         cdef int i, j, p
-        cdef Vector low = Vector(self.m, INFINITY), high = Vector(self.m, 0.0)
+        cdef double* low = filled(self.work, self.m, INFINITY)
+        cdef double* high = filled(low + self.m, self.m, 0)
         cdef double size, least, most
         cdef bint changed = False
         for j in range(self.n):
@@ -78,7 +92,7 @@ cdef class Scales:
     def norm_pass(self):
         """Give each row, then each column, the length 1. Tiny entries have no effect."""
         cdef int i, j, p
-        cdef Vector squares = Vector(self.m, 0.0)
+        cdef double* squares = filled(self.work, self.m, 0)
         cdef double entry, total
         for j in range(self.n):
             for p in range(self.A.start[j], self.A.start[j + 1]):
@@ -102,9 +116,14 @@ cdef class Scales:
         does not depend on the units that the rows and columns came in.
         """
         cdef int i, j, p, m = self.m, n = self.n
-        cdef Vector row_weight = Vector(m, 0.0), row_logs = Vector(m, 0.0), means = Vector(m)
-        cdef Vector logs = Vector(n, 0.0), residual = Vector(n, 0.0), weight = Vector(n)
-        cdef Vector direction = Vector(n, 0.0), image = Vector(n)
+        cdef double* row_weight = filled(self.work, m, 0)
+        cdef double* row_logs = filled(row_weight + m, m, 0)
+        cdef double* means = row_logs + m
+        cdef double* logs = filled(means + m, n, 0)
+        cdef double* residual = filled(logs + n, n, 0)
+        cdef double* direction = filled(residual + n, n, 0)
+        cdef double* weight = direction + n
+        cdef double* image = weight + n
         cdef double entry, norm, last = INFINITY, bend
         for j in range(n):
             weight[j] = 1.0 / max(self.A.start[j + 1] - self.A.start[j], 1)
@@ -143,9 +162,9 @@ cdef class Scales:
         for j in range(n):
             self.C[j] = bounded_power(logs[j])
 
-    cdef void row_means(self, Vector& of_columns, Vector& row_weight, Vector& means) noexcept:
+    cdef void row_means(self, const double* of_columns, const double* row_weight, double* means) noexcept:
         cdef int i, j, p
-        fill(means.begin(), means.end(), 0.0)
+        fill_n(means, self.m, 0.0)
         for j in range(self.n):
             for p in range(self.A.start[j], self.A.start[j + 1]):
                 means[self.A.row[p]] += of_columns[j]
@@ -158,39 +177,44 @@ cdef class Scales:
         A leaves one factor open for each connected part of the problem. The part's bounds set
         it, or else its costs do. A bound of size `idle` counts only if there is no other.
         """
-        cdef vector[int] part
-        cdef int i, j, k, parts = self.find_parts(part)
-        cdef vector[Vector] sizes = vector[Vector](parts)
-        cdef Vector factor = Vector(parts, 0.0), terms
-        self.gather_bounds(part, idle, sizes) or self.gather_bounds(part, INFINITY, sizes)
+        cdef const int* part = self.part
+        cdef int i, j, k, parts = self.parts
+        cdef Store scratch = Store()
+        cdef Sizes* sizes = <Sizes*>scratch.take(parts, sizeof(Sizes))
+        cdef double* factor = scratch.doubles(parts)
+        cdef Sizes terms = Sizes(self.work, 0)
+        for k in range(parts):  # each line gives at most two sizes
+            sizes[k] = Sizes(terms.values, 0)
+            terms.values += 2 * <Py_ssize_t>self.part_lines[k]
+        self.gather_bounds(idle, sizes) or self.gather_bounds(INFINITY, sizes)
         for k in range(parts):
-            factor[k] = median(sizes[k], 0)
-            sizes[k].clear()
+            factor[k] = median(&sizes[k], 0)
+            sizes[k].count = 0
         for j in range(self.n):
-            self.gather_costs(j, self.C[j] * factor[part[j]], terms)
-        if terms.empty():  # no bound says how large x is where the objective depends on it
+            self.gather_costs(j, self.C[j] * factor[part[j]], &terms)
+        if not terms.count:  # no bound says how large x is where the objective depends on it
             for j in range(self.n):
                 if self.curvature[j]:
-                    keep(terms, self.cost[j] * self.cost[j] / self.curvature[j])
-        if terms.empty():
+                    keep(&terms, self.cost[j] * self.cost[j] / self.curvature[j])
+        if not terms.count:
             for j in range(self.n):
-                self.gather_costs(j, self.C[j], terms)
-        self.objective = median(terms, 1)
+                self.gather_costs(j, self.C[j], &terms)
+        self.objective = median(&terms, 1)
         for j in range(self.n):
             if not factor[part[j]]:
-                keep(sizes[part[j]], self.objective / (self.cost[j] * self.C[j]))
-                keep(sizes[part[j]], sqrt(fabs(self.objective / self.curvature[j])) / self.C[j])
+                keep(&sizes[part[j]], self.objective / (self.cost[j] * self.C[j]))
+                keep(&sizes[part[j]], sqrt(fabs(self.objective / self.curvature[j])) / self.C[j])
         for k in range(parts):
-            factor[k] = factor[k] or median(sizes[k], 1)
+            factor[k] = factor[k] or median(&sizes[k], 1)
         for j in range(self.n):
             self.C[j] *= factor[part[j]]
         for i in range(self.m):
             self.R[i] /= factor[part[self.n + i]]
 
-    cdef int find_parts(self, vector[int]& part) except -1:
-        """Number the connected part of each column and then each row, and count the parts."""
+    cdef int find_parts(self) except -1:
         cdef int j, p, a, b, parts = 0
-        part.resize(self.n + self.m)
+        cdef int* part = self.store.ints(self.n + self.m)
+        self.part, self.part_lines = part, self.store.ints(self.n + self.m, True)
         for j in range(self.n + self.m):
             part[j] = j
         for j in range(self.n):
@@ -206,18 +230,21 @@ cdef class Scales:
             a = part[j]
             part[j] = parts if a == j else part[a]
             parts += a == j
-        return parts
+            self.part_lines[part[j]] += 1
+        self.parts = parts
+        return 0
 
-    cdef bint gather_bounds(self, vector[int]& part, double idle, vector[Vector]& sizes) noexcept:
+    cdef bint gather_bounds(self, double idle, Sizes* sizes) noexcept:
+        cdef const int* part = self.part
         cdef int i, j
         cdef bint found = False
         for j in range(self.n):
-            found |= keep_bounds(sizes[part[j]], self.lower[j], self.upper[j], idle, 1 / self.C[j])
+            found |= keep_bounds(&sizes[part[j]], self.lower[j], self.upper[j], idle, 1 / self.C[j])
         for i in range(self.m):
-            found |= keep_bounds(sizes[part[self.n + i]], self.row_lower[i], self.row_upper[i], idle, self.R[i])
+            found |= keep_bounds(&sizes[part[self.n + i]], self.row_lower[i], self.row_upper[i], idle, self.R[i])
         return found
 
-    cdef inline void gather_costs(self, int j, double unit, Vector& terms) noexcept:
+    cdef inline void gather_costs(self, int j, double unit, Sizes* terms) noexcept:
         keep(terms, self.cost[j] * unit)
         keep(terms, self.curvature[j] * unit * unit)
 
@@ -251,6 +278,11 @@ cdef class Scales:
         return rows, columns, power_of_two(self.objective)
 
 
+cdef inline double* filled(double* vector, Py_ssize_t size, double value) noexcept:
+    fill_n(vector, size, value)
+    return vector
+
+
 cdef struct Mean:
     double total, count
 
@@ -262,25 +294,26 @@ cdef inline void add_nearness(Mean* mean, double value) noexcept:
         mean.count += 1
 
 
-cdef inline bint keep(Vector& sizes, double value) noexcept:
+cdef inline bint keep(Sizes* sizes, double value) noexcept:
     if not 0 < fabs(value) < INFINITY:
         return False
-    sizes.push_back(fabs(value))
+    sizes.values[sizes.count] = fabs(value)
+    sizes.count += 1
     return True
 
 
-cdef inline bint keep_bounds(Vector& sizes, double lower, double upper, double idle, double scale) noexcept:
+cdef inline bint keep_bounds(Sizes* sizes, double lower, double upper, double idle, double scale) noexcept:
     cdef bint found = lower > -idle and keep(sizes, lower * scale)
     return (upper < idle and upper != lower and keep(sizes, upper * scale)) or found
 
 
-cdef double median(Vector& sizes, double otherwise) noexcept:
+cdef double median(Sizes* sizes, double otherwise) noexcept:
     """The lower median, which a few huge or tiny values cannot move."""
-    if sizes.empty():
+    if not sizes.count:
         return otherwise
-    cdef size_t k = (sizes.size() - 1) // 2
-    nth_element(sizes.begin(), sizes.begin() + k, sizes.end())
-    return sizes[k]
+    cdef double* middle = sizes.values + (sizes.count - 1) // 2
+    nth_element(sizes.values, middle, sizes.values + sizes.count)
+    return middle[0]
 
 
 cdef inline double bounded_power(double exponent) noexcept:

@@ -12,6 +12,9 @@ from linsolve.supernodal._progress cimport Progress
 
 from linsolve.threads import team
 
+# A team of one has no state, so all threads can share it.
+cdef Team ALONE = Team(1, None)
+
 
 cdef extern from "substitution.h" nogil:
     cdef struct Solve:
@@ -69,7 +72,7 @@ cdef class Substitution:
         cdef Py_ssize_t size = state.structure.size
         if not (is_vector(rhs, size) and isfinite(largest_of(doubles(rhs, size), size))):
             return None
-        cdef Team crew = team(self.threads)
+        cdef Team crew = team(self.threads) if self.threads > 1 else ALONE
         solution = new_doubles(size)
         state.rhs, state.solution = doubles(rhs, size), doubles(solution, size)
         with nogil:
