@@ -28,6 +28,7 @@ TITLES = {
     "dual": "Dual normal equations",
     "unreduced": "Unreduced system",
 }
+TWO_ENDS = "The elimination tree was a chain, so two threads start from its ends."
 
 
 def reason(

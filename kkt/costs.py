@@ -98,6 +98,9 @@ ORDERINGS = {
 }
 #: A matrix with this share of all entries is not worth ordering.
 NEARLY_FULL = 0.9
+#: A chain is eliminated from both ends if a factorisation takes this long, and the second end gets
+#: this share of the factor.
+SHARED_FACTOR, CHAIN_SHARE = 1e-3, 0.25
 #: The interpreter's part of an analysis.
 ANALYSIS_CALL = 1e-4
 

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 from kkt import costs
 from kkt.candidates import Candidate
 from kkt.capabilities import Backends
-from kkt.choice import Choice, ChoiceError
+from kkt.choice import TWO_ENDS, Choice, ChoiceError
 from kkt.dump import Dumped
 from kkt.formulation import Formulation
 from kkt.prediction import Prediction, predict
 from kkt.settings import Settings
 from kkt.system import NewtonSystem
 from linsolve import Analysis, Backend, Ordering, PluginError, analyse
+from linsolve.analysis import with_two_ends
 from linsolve.orderings import is_available
 from linsolve.threads import team
 
@@ -80,9 +81,20 @@ class Planner(NamedTuple):
         others = team(threads).side_by_side(trials[::-1])
         return min([best, *others[::-1]], key=lambda each: each.seconds)
 
+    def shared(self, plan: Plan) -> Plan:
+        """A model over many periods has a chain for a tree, which keeps only one thread busy."""
+        best, settings = plan.predictions[0], self.settings
+        threaded = settings.threads > 1 and best.backend in costs.THREADED
+        if settings.ordering != "auto" or not threaded or best.factor < costs.SHARED_FACTOR:
+            return plan
+        analysis = with_two_ends(plan.formulation.pattern, plan.analysis, costs.CHAIN_SHARE)
+        return plan._replace(analysis=analysis)
+
     def open(
         self, plan: Plan, reason: str, figures: dict[str, float], correctors: int
     ) -> NewtonSystem[Any]:
+        if (shared := self.shared(plan)).analysis is not plan.analysis:
+            plan, reason = shared, f"{reason} {TWO_ENDS}"
         names = plan.candidate.name, plan.predictions[0].backend, plan.analysis.ordering
         built = (
             Dumped(plan.formulation, self.settings.dump) if self.settings.dump else plan.formulation

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linsolve import _symbolic
+from linsolve._rerooting import rerooted
 from linsolve.arrays import Indices
 from linsolve.orderings import ORDERINGS, Ordering, natural
 from linsolve.pattern import Pattern, checked_permutation, lower_triangle
@@ -44,6 +45,14 @@ def analyse_given(pattern: Pattern, permutation: Indices | None) -> Analysis:
     if permutation is None:
         return analyse(pattern)
     return analyse_permutation(pattern, permutation, "given")
+
+
+def with_two_ends(pattern: Pattern, analysis: Analysis, least_share: float) -> Analysis:
+    """Split a chain in the tree into two that meet in its middle, if the new one gets this share
+    of the factor. The fill does not grow."""
+    lower = lower_triangle(pattern)
+    order = rerooted(lower.indptr, lower.indices, analysis, least_share)
+    return analysis if order is None else analyse_permutation(lower, order, analysis.ordering)
 
 
 def _guarded(order: Ordering, name: str, lower: Pattern) -> Indices:

@@ -55,9 +55,6 @@ cdef class Scales:
         self.R, self.C = self.store.doubles(m), self.store.doubles(n)
         self.work = self.store.doubles(3 * <Py_ssize_t>self.m + 5 * <Py_ssize_t>self.n)
         self.find_parts()
-        self.reset()
-
-    def reset(self):
         fill_n(self.R, self.m, 1.0)
         fill_n(self.C, self.n, 1.0)
         self.objective = 1
@@ -94,20 +91,21 @@ cdef class Scales:
         cdef int i, j, p
         cdef double* squares = filled(self.work, self.m, 0)
         cdef double entry, total
-        for j in range(self.n):
-            for p in range(self.A.start[j], self.A.start[j + 1]):
-                entry = self.A.value[p] * self.R[self.A.row[p]] * self.C[j]
-                squares[self.A.row[p]] += entry * entry
-        for i in range(self.m):
-            if 0 < squares[i] < INFINITY:
-                self.R[i] /= sqrt(squares[i])
-        for j in range(self.n):
-            total = 0
-            for p in range(self.A.start[j], self.A.start[j + 1]):
-                entry = self.A.value[p] * self.R[self.A.row[p]] * self.C[j]
-                total += entry * entry
-            if 0 < total < INFINITY:
-                self.C[j] /= sqrt(total)
+        with nogil:
+            for j in range(self.n):
+                for p in range(self.A.start[j], self.A.start[j + 1]):
+                    entry = self.A.value[p] * self.R[self.A.row[p]] * self.C[j]
+                    squares[self.A.row[p]] += entry * entry
+            for i in range(self.m):
+                if 0 < squares[i] < INFINITY:
+                    self.R[i] /= sqrt(squares[i])
+            for j in range(self.n):
+                total = 0
+                for p in range(self.A.start[j], self.A.start[j + 1]):
+                    entry = self.A.value[p] * self.R[self.A.row[p]] * self.C[j]
+                    total += entry * entry
+                if 0 < total < INFINITY:
+                    self.C[j] /= sqrt(total)
 
     def least_squares(self, int steps, double accuracy):
         """Minimise the sum of the squared logarithms of the scaled entries (Curtis and Reid).
@@ -115,7 +113,7 @@ cdef class Scales:
         The rows' scales are eliminated, and conjugate gradients find the columns'. The result
         does not depend on the units that the rows and columns came in.
         """
-        cdef int i, j, p, m = self.m, n = self.n
+        cdef int i, j, p, _, m = self.m, n = self.n
         cdef double* row_weight = filled(self.work, m, 0)
         cdef double* row_logs = filled(row_weight + m, m, 0)
         cdef double* means = row_logs + m
@@ -125,44 +123,45 @@ cdef class Scales:
         cdef double* weight = direction + n
         cdef double* image = weight + n
         cdef double entry, norm, last = INFINITY, bend
-        for j in range(n):
-            weight[j] = 1.0 / max(self.A.start[j + 1] - self.A.start[j], 1)
-            for p in range(self.A.start[j], self.A.start[j + 1]):
-                entry = log2(fabs(self.A.value[p])) if self.A.value[p] else 0
-                row_weight[self.A.row[p]] += 1
-                row_logs[self.A.row[p]] += entry
-                residual[j] -= entry
-        for i in range(m):
-            row_weight[i] = 1 / max(row_weight[i], 1)
-        for j in range(n):
-            for p in range(self.A.start[j], self.A.start[j + 1]):
-                residual[j] += row_logs[self.A.row[p]] * row_weight[self.A.row[p]]
-        for _ in range(steps):
-            norm = bend = 0
+        with nogil:
             for j in range(n):
-                norm += residual[j] * residual[j] * weight[j]
-            if norm <= accuracy * accuracy * self.A.start[n]:
-                break
-            for j in range(n):
-                direction[j] = residual[j] * weight[j] + norm / last * direction[j]
-            self.row_means(direction, row_weight, means)
-            for j in range(n):
-                entry = 0
+                weight[j] = 1.0 / max(self.A.start[j + 1] - self.A.start[j], 1)
                 for p in range(self.A.start[j], self.A.start[j + 1]):
-                    entry += direction[j] - means[self.A.row[p]]
-                image[j] = entry
-                bend += entry * direction[j]
+                    entry = log2(fabs(self.A.value[p])) if self.A.value[p] else 0
+                    row_weight[self.A.row[p]] += 1
+                    row_logs[self.A.row[p]] += entry
+                    residual[j] -= entry
+            for i in range(m):
+                row_weight[i] = 1 / max(row_weight[i], 1)
             for j in range(n):
-                logs[j] += norm / bend * direction[j]
-                residual[j] -= norm / bend * image[j]
-            last = norm
-        self.row_means(logs, row_weight, means)
-        for i in range(m):
-            self.R[i] = bounded_power(-means[i] - row_logs[i] * row_weight[i])
-        for j in range(n):
-            self.C[j] = bounded_power(logs[j])
+                for p in range(self.A.start[j], self.A.start[j + 1]):
+                    residual[j] += row_logs[self.A.row[p]] * row_weight[self.A.row[p]]
+            for _ in range(steps):
+                norm = bend = 0
+                for j in range(n):
+                    norm += residual[j] * residual[j] * weight[j]
+                if norm <= accuracy * accuracy * self.A.start[n]:
+                    break
+                for j in range(n):
+                    direction[j] = residual[j] * weight[j] + norm / last * direction[j]
+                self.row_means(direction, row_weight, means)
+                for j in range(n):
+                    entry = 0
+                    for p in range(self.A.start[j], self.A.start[j + 1]):
+                        entry += direction[j] - means[self.A.row[p]]
+                    image[j] = entry
+                    bend += entry * direction[j]
+                for j in range(n):
+                    logs[j] += norm / bend * direction[j]
+                    residual[j] -= norm / bend * image[j]
+                last = norm
+            self.row_means(logs, row_weight, means)
+            for i in range(m):
+                self.R[i] = bounded_power(-means[i] - row_logs[i] * row_weight[i])
+            for j in range(n):
+                self.C[j] = bounded_power(logs[j])
 
-    cdef void row_means(self, const double* of_columns, const double* row_weight, double* means) noexcept:
+    cdef void row_means(self, const double* of_columns, const double* row_weight, double* means) noexcept nogil:
         cdef int i, j, p
         fill_n(means, self.m, 0.0)
         for j in range(self.n):
@@ -183,33 +182,34 @@ cdef class Scales:
         cdef Sizes* sizes = <Sizes*>scratch.take(parts, sizeof(Sizes))
         cdef double* factor = scratch.doubles(parts)
         cdef Sizes terms = Sizes(self.work, 0)
-        for k in range(parts):  # each line gives at most two sizes
-            sizes[k] = Sizes(terms.values, 0)
-            terms.values += 2 * <Py_ssize_t>self.part_lines[k]
-        self.gather_bounds(idle, sizes) or self.gather_bounds(INFINITY, sizes)
-        for k in range(parts):
-            factor[k] = median(&sizes[k], 0)
-            sizes[k].count = 0
-        for j in range(self.n):
-            self.gather_costs(j, self.C[j] * factor[part[j]], &terms)
-        if not terms.count:  # no bound says how large x is where the objective depends on it
+        with nogil:
+            for k in range(parts):  # each line gives at most two sizes
+                sizes[k] = Sizes(terms.values, 0)
+                terms.values += 2 * <Py_ssize_t>self.part_lines[k]
+            self.gather_bounds(idle, sizes) or self.gather_bounds(INFINITY, sizes)
+            for k in range(parts):
+                factor[k] = median(&sizes[k], 0)
+                sizes[k].count = 0
             for j in range(self.n):
-                if self.curvature[j]:
-                    keep(&terms, self.cost[j] * self.cost[j] / self.curvature[j])
-        if not terms.count:
+                self.gather_costs(j, self.C[j] * factor[part[j]], &terms)
+            if not terms.count:  # no bound says how large x is where the objective depends on it
+                for j in range(self.n):
+                    if self.curvature[j]:
+                        keep(&terms, self.cost[j] * self.cost[j] / self.curvature[j])
+            if not terms.count:
+                for j in range(self.n):
+                    self.gather_costs(j, self.C[j], &terms)
+            self.objective = median(&terms, 1)
             for j in range(self.n):
-                self.gather_costs(j, self.C[j], &terms)
-        self.objective = median(&terms, 1)
-        for j in range(self.n):
-            if not factor[part[j]]:
-                keep(&sizes[part[j]], self.objective / (self.cost[j] * self.C[j]))
-                keep(&sizes[part[j]], sqrt(fabs(self.objective / self.curvature[j])) / self.C[j])
-        for k in range(parts):
-            factor[k] = factor[k] or median(&sizes[k], 1)
-        for j in range(self.n):
-            self.C[j] *= factor[part[j]]
-        for i in range(self.m):
-            self.R[i] /= factor[part[self.n + i]]
+                if not factor[part[j]]:
+                    keep(&sizes[part[j]], self.objective / (self.cost[j] * self.C[j]))
+                    keep(&sizes[part[j]], sqrt(fabs(self.objective / self.curvature[j])) / self.C[j])
+            for k in range(parts):
+                factor[k] = factor[k] or median(&sizes[k], 1)
+            for j in range(self.n):
+                self.C[j] *= factor[part[j]]
+            for i in range(self.m):
+                self.R[i] /= factor[part[self.n + i]]
 
     cdef int find_parts(self) except -1:
         cdef int j, p, a, b, parts = 0
@@ -234,7 +234,7 @@ cdef class Scales:
         self.parts = parts
         return 0
 
-    cdef bint gather_bounds(self, double idle, Sizes* sizes) noexcept:
+    cdef bint gather_bounds(self, double idle, Sizes* sizes) noexcept nogil:
         cdef const int* part = self.part
         cdef int i, j
         cdef bint found = False
@@ -244,7 +244,7 @@ cdef class Scales:
             found |= keep_bounds(&sizes[part[self.n + i]], self.row_lower[i], self.row_upper[i], idle, self.R[i])
         return found
 
-    cdef inline void gather_costs(self, int j, double unit, Sizes* terms) noexcept:
+    cdef inline void gather_costs(self, int j, double unit, Sizes* terms) noexcept nogil:
         keep(terms, self.cost[j] * unit)
         keep(terms, self.curvature[j] * unit * unit)
 
@@ -253,16 +253,17 @@ cdef class Scales:
         far from 1 all count alike, so those that do not matter cannot decide."""
         cdef int i, j, p
         cdef Mean entries = Mean(0, 0), bounds = Mean(0, 0), costs = Mean(0, 0)
-        for j in range(self.n):
-            for p in range(self.A.start[j], self.A.start[j + 1]):
-                add_nearness(&entries, self.A.value[p] * self.R[self.A.row[p]] * self.C[j])
-            add_nearness(&bounds, self.lower[j] / self.C[j])
-            add_nearness(&bounds, self.upper[j] / self.C[j])
-            add_nearness(&costs, self.cost[j] * self.C[j] / self.objective)
-            add_nearness(&costs, self.curvature[j] * self.C[j] * self.C[j] / self.objective)
-        for i in range(self.m):
-            add_nearness(&bounds, self.row_lower[i] * self.R[i])
-            add_nearness(&bounds, self.row_upper[i] * self.R[i])
+        with nogil:
+            for j in range(self.n):
+                for p in range(self.A.start[j], self.A.start[j + 1]):
+                    add_nearness(&entries, self.A.value[p] * self.R[self.A.row[p]] * self.C[j])
+                add_nearness(&bounds, self.lower[j] / self.C[j])
+                add_nearness(&bounds, self.upper[j] / self.C[j])
+                add_nearness(&costs, self.cost[j] * self.C[j] / self.objective)
+                add_nearness(&costs, self.curvature[j] * self.C[j] * self.C[j] / self.objective)
+            for i in range(self.m):
+                add_nearness(&bounds, self.row_lower[i] * self.R[i])
+                add_nearness(&bounds, self.row_upper[i] * self.R[i])
         return entries.total / max(entries.count, 1) + bounds.total / max(bounds.count, 1) + costs.total / max(costs.count, 1)
 
     def units(self):
@@ -278,7 +279,7 @@ cdef class Scales:
         return rows, columns, power_of_two(self.objective)
 
 
-cdef inline double* filled(double* vector, Py_ssize_t size, double value) noexcept:
+cdef inline double* filled(double* vector, Py_ssize_t size, double value) noexcept nogil:
     fill_n(vector, size, value)
     return vector
 
@@ -287,14 +288,14 @@ cdef struct Mean:
     double total, count
 
 
-cdef inline void add_nearness(Mean* mean, double value) noexcept:
+cdef inline void add_nearness(Mean* mean, double value) noexcept nogil:
     value = fabs(value)
     if 0 < value < INFINITY:
         mean.total += sqrt(value if value < 1 else 1 / value)
         mean.count += 1
 
 
-cdef inline bint keep(Sizes* sizes, double value) noexcept:
+cdef inline bint keep(Sizes* sizes, double value) noexcept nogil:
     if not 0 < fabs(value) < INFINITY:
         return False
     sizes.values[sizes.count] = fabs(value)
@@ -302,12 +303,12 @@ cdef inline bint keep(Sizes* sizes, double value) noexcept:
     return True
 
 
-cdef inline bint keep_bounds(Sizes* sizes, double lower, double upper, double idle, double scale) noexcept:
+cdef inline bint keep_bounds(Sizes* sizes, double lower, double upper, double idle, double scale) noexcept nogil:
     cdef bint found = lower > -idle and keep(sizes, lower * scale)
     return (upper < idle and upper != lower and keep(sizes, upper * scale)) or found
 
 
-cdef double median(Sizes* sizes, double otherwise) noexcept:
+cdef double median(Sizes* sizes, double otherwise) noexcept nogil:
     """The lower median, which a few huge or tiny values cannot move."""
     if not sizes.count:
         return otherwise
@@ -316,12 +317,12 @@ cdef double median(Sizes* sizes, double otherwise) noexcept:
     return middle[0]
 
 
-cdef inline double bounded_power(double exponent) noexcept:
+cdef inline double bounded_power(double exponent) noexcept nogil:
     """2 to this power, kept far enough from overflow that scales can be multiplied."""
     return exp2(min(max(exponent, -200), 200))
 
 
-cdef inline double power_of_two(double value) noexcept:
+cdef inline double power_of_two(double value) noexcept nogil:
     """The nearest by ratio: that below √2 times the value, whose mantissa is cleared."""
     cdef uint64_t bits = 0
     value = min(max(value, 1e-100), 1e100) * sqrt(2.0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from math import ceil, log2
 from typing import NamedTuple
 
@@ -13,9 +14,12 @@ from ipm._sparse import diagonal_of
 from ipm.compressed import trusted
 from ipm.problems import Program
 from ipm.scaling._scales import Scales, size_range
+from linsolve._kernels import side_by_side
 from linsolve.arrays import Floats, largest
 
 PARTS = "matrix", "costs", "quadratic", "row_bounds", "column_bounds"
+#: With more entries than this, two scalings are worth a thread each.
+SHARED_ENTRIES = 20_000
 
 
 class Units(NamedTuple):
@@ -80,19 +84,22 @@ def find_units(problem: Program, method: str = "auto") -> Units:
         return Units(np.ones(rows), np.ones(columns), 1.0)
     if problem._blocks:
         return cone_units(problem, method)
-    scales = Scales(problem, np.zeros(columns) if problem.Q is None else diagonal_of(problem.Q))
+    curvature = np.zeros(columns) if problem.Q is None else diagonal_of(problem.Q)
 
-    def by(name: str) -> Units:
-        scales.reset()
+    def by(name: str, judged: bool = True) -> tuple[Units, float]:
+        scales = Scales(problem, curvature)
         METHODS[name](scales, problem.Q is not None)
         scales.set_sizes(constants.IDLE_BOUND)
-        return Units(*scales.units())
+        return Units(*scales.units()), scales.evenness() if judged else 0.0
 
     if method != "auto" or not is_wide(ranges(problem)):
-        return by("geometric" if method == "auto" else method)
-    by_norms, handicap = by("norm"), scales.evenness() / constants.CLEARLY_EVENER
-    by_least_squares = by("least-squares")
-    return by_norms if handicap > scales.evenness() else by_least_squares
+        return by("geometric" if method == "auto" else method, judged=False)[0]
+    trials = partial(by, "least-squares"), partial(by, "norm")
+    shared = len(problem.A.data) > SHARED_ENTRIES
+    (fitted, its_evenness), (by_norms, evenness) = (
+        side_by_side(trials) if shared else [trial() for trial in trials]
+    )
+    return by_norms if evenness / constants.CLEARLY_EVENER > its_evenness else fitted
 
 
 def cone_units(problem: Program, method: str) -> Units:

@@ -149,6 +149,13 @@ static inline void copy_entries(const Factorisation& shared, int t, const Front&
     }
 }
 
+// A small panel is stored in one burst, which would wait for memory unless it is asked for early.
+static inline void request_storage(const double* values, Index size) {
+    const Index LINE = 8, SMALL = 2048;
+    if (size > SMALL) return;
+    for (Index k = 0; k < size; k += LINE) prefetch(values + k);
+}
+
 // Panels before `first_own` may be another thread's.
 static inline void apply_updates(const Factorisation& shared, int t, int first_own, Job& job) {
     const Structure& structure = shared.structure;
@@ -197,6 +204,8 @@ static void factor_panels(const Factorisation& shared, int begin, int end, Works
         job.rows = structure.rows + panel.rows;
         job.height = height;
         job.signs = shared.signs + panel.first;
+        request_storage(shared.factor + panel.values - head_size(width), 
+                        head_size(width) + width * (height - width));
         copy_entries(shared, t, job.front);
         for (int j = 0; j < width; ++j) job.diagonal[j] = work.front[j * (stride + 1)];
         for (int i = 0; i < height; ++i) work.place[job.rows[i]] = i * stride;

@@ -72,3 +72,10 @@ def test_further_orderings_are_tried_only_where_they_could_pay(monkeypatch):
     )
     choice(heavy, formulation="normal")
     assert len(set(tried)) > 1
+
+
+def test_two_threads_share_a_chain_unless_the_ordering_is_named():
+    A = banded(100_000)
+    assert "chain" in choice(A, threads=2).reason
+    assert "chain" not in choice(A, threads=1).reason
+    assert "chain" not in choice(A, threads=2, ordering="min-fill").reason

@@ -6,6 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 from linsolve import ORDERINGS, Kind, Pattern, analyse, analyse_permutation, backends
+from linsolve.analysis import with_two_ends
 from linsolve.orderings import available_orderings
 
 REDUCING = "amd", "min-fill", "metis"
@@ -157,3 +158,36 @@ def test_without_pymetis_the_other_orderings_remain(monkeypatch):
     assert available_orderings() == ["amd", "min-fill", "natural"]
     with pytest.raises(ImportError, match="pip install pymetis"):
         analyse(grid(2), "metis")
+
+
+def height(analysis):
+    depths = np.zeros(len(analysis.parent) + 1)
+    for column in reversed(range(len(analysis.parent))):
+        depths[column] = depths[analysis.parent[column]] + 1
+    return depths.max()
+
+
+def test_a_band_is_eliminated_from_both_ends():
+    band = pattern_of(sp.diags_array([1.0, 1.0, 1.0], offsets=[1, 2, 3], shape=(200, 200)))
+    chain = analyse(band, "natural")
+    halves = with_two_ends(band, chain, 0.25)
+    assert (height(chain), halves.nonzeros) == (200, chain.nonzeros)
+    assert height(halves) <= 104
+
+
+def test_a_bushy_tree_keeps_its_root():
+    analysis = analyse(grid(30), "amd")
+    assert with_two_ends(grid(30), analysis, 0.25) is analysis
+
+
+@pytest.mark.parametrize("ordering", ["natural", "amd"])
+def test_moving_the_root_adds_no_fill(ordering):
+    random, moved = np.random.default_rng(0), 0
+    for size in range(2, 120):
+        near = np.abs(np.subtract.outer(range(size), range(size))) <= random.integers(1, 7)
+        pattern = pattern_of(1.0 * (near & (random.random((size, size)) < 0.35)))
+        before = analyse(pattern, ordering)
+        after = with_two_ends(pattern, before, 0.01)
+        moved += after is not before
+        assert factor_by_hand(pattern, after.permutation).sum() <= before.nonzeros
+    assert moved > 20

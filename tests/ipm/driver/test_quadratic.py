@@ -4,6 +4,7 @@ import scipy.sparse as sp
 
 import ipm
 import kkt
+from ipm.models import linear
 from tests.problems import (
     GENERAL_ALGORITHMS,
     assert_optimal,
@@ -154,3 +155,14 @@ def test_a_large_sparse_q_is_checked_for_convexity():
 def test_a_little_curvature_is_not_unbounded():
     result = ipm.solve(ipm.QP(np.diag([1e-10, 1]), [-1, -1], [[1, 1]], 0), presolve=False)
     assert (result.status, result.objective) == ("optimal", pytest.approx(-5e9))
+
+
+def test_curvature_does_not_pass_for_a_ray(monkeypatch):
+    """cᵀx is below bᵀy at this optimum, by xᵀQx. The solves need no more digits for that."""
+    asked, weights = [], linear.error_weights
+    monkeypatch.setattr(
+        linear, "error_weights", lambda *given: asked.append(given[-1]) or weights(*given)
+    )
+    problem = ipm.QP(np.diag([1.0, 2.0]), [0, 0], [[1, 1]], 3, 3)
+    assert_optimal(problem, ipm.solve(problem, presolve=False), 3)
+    assert asked and not asked[-1]
