@@ -117,6 +117,8 @@ NO_BARRIER = 1e-8
 
 #: Its relative error may be these shares of the residual that it removes, or of the gap.
 RESIDUAL_SHARE, GAP_SHARE = 1e-2, 1e-4
+#: An error this small does not steer the path, so it may be the larger of those shares of the gap.
+HARMLESS_ERROR = 1e-9
 #: Rounding allows no less than the first. A ray needs the second, though its gap never closes.
 LEAST_ERROR, RAY_ACCURACY = 1e-14, 1e-10
 #: An error times its equation's multiplier adds to the gap, and may add this share of it.

@@ -155,15 +155,13 @@ cdef class Elimination:
 
         Each row's diagonal gains `shift` times what it would be with every column folded.
         """
-        cdef Py_ssize_t i, size = self.indptr[self.first + self.rows]
+        cdef Py_ssize_t size = self.indptr[self.first + self.rows]
         values = new_doubles(size)
         self.product, self.shift, self.lower = doubles(values, size), shift, self.shifted
         memcpy(self.lower, self.delta, self.rows * sizeof(double))
         if self.first:
             self.add_over_columns(write_kept, self.first, self.indptr)
-        self.gram.assemble(self.inverse, self.shifted, &self.indptr[self.first], self.indices, self.first, self.product)
-        for i in range(self.rows):
-            self.product[self.indptr[self.first + i]] *= 1 + shift
+        self.gram.assemble(self.inverse, self.shifted, 1 + shift, &self.indptr[self.first], self.indices, self.first, self.product)
         return values
 
     cdef void write_kept(self, Range part) noexcept nogil:

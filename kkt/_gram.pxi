@@ -84,6 +84,7 @@ cdef class Gram:
     cdef const int* indptr
     cdef const int* indices
     cdef double* values
+    cdef double growth
     cdef int first, height, width, parts
     cdef const int* piece
     cdef const int* clique
@@ -180,10 +181,13 @@ cdef class Gram:
                 break
         return total
 
-    cdef int assemble(self, const double* weights, const double* diagonal, const int* indptr, const int* indices, int first, double* values) except -1:
-        """Write A·weights·Aᵀ + diagonal into columns whose row numbers are `first` too high."""
+    cdef int assemble(self, const double* weights, const double* diagonal, double growth, const int* indptr, const int* indices, int first, double* values) except -1:
+        """Write A·weights·Aᵀ + diagonal into columns whose row numbers are `first` too high.
+
+        The diagonal of the sum is multiplied by `growth`.
+        """
         cdef int k, done, count
-        self.weights, self.diagonal, self.values = weights, diagonal, values
+        self.weights, self.diagonal, self.values, self.growth = weights, diagonal, values, growth
         self.indptr, self.indices, self.first = indptr, indices, first
         split(sparse_rows, <void*>self, self.rows, self.shares, self.effort)
         for k in range(self.panels):
@@ -217,7 +221,7 @@ cdef class Gram:
                 diagonal += weight * value[tail.place]
                 for q in range(tail.place + 1, tail.place + tail.count):
                     work[row[q]] += weight * value[q]
-            self.values[self.indptr[i]] = diagonal
+            self.values[self.indptr[i]] = self.growth * diagonal
             for q in range(self.indptr[i] + 1, self.indptr[i + 1]):
                 self.values[q] = work[self.indices[q] - self.first]
                 work[self.indices[q] - self.first] = 0
@@ -255,6 +259,7 @@ cdef class Gram:
             if below:
                 dgemm(b"N", b"T", &below, &wide, &self.width, &one, top + wide, &self.height, top, &self.height, &zero, strip + wide, &tall)
             for k in range(wide):
+                strip[k * (tall + 1)] *= self.growth
                 self.add_column(self.clique + start + k, strip + k * (tall + 1), tall - k)
             start += wide
 

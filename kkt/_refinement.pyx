@@ -10,8 +10,8 @@ from libc.math cimport INFINITY, isfinite, sqrt
 from scipy.linalg.cython_blas cimport ddot
 
 from linsolve._arrays cimport doubles, is_vector, new_doubles
-from linsolve._kernels cimport add_multiple
-from linsolve._vectors cimport largest_of, weigh_residual
+from linsolve._kernels cimport MOST_SHARES, Range, add_multiple, shares_for, sweep
+from linsolve._vectors cimport largest_of, weigh
 
 from linsolve.backend import FactorError
 
@@ -108,7 +108,7 @@ cpdef tuple refine(solve, rhs, weights, bint patient=False, list earlier=None):
     cdef const double* weight = doubles(weights, size)
     cdef double* x = doubles(solution, unknowns)
     cdef double* residual = doubles(product, size)
-    cdef double before, step, error = weigh_residual(rhs, product, weights)
+    cdef double before, step, error = weigh_in_shares(doubles(rhs, size), residual, weight, size)
     if not 1 < error < INFINITY:
         return solution, error, 0
 
@@ -129,6 +129,28 @@ cpdef tuple refine(solve, rhs, weights, bint patient=False, list earlier=None):
         if not patient and before - step * step > STAGNATION * STAGNATION * before:
             break
     return solution, error, len(earlier)
+
+
+cdef struct Weighing:
+    const double* rhs
+    double* product
+    const double* weight
+    double norms[MOST_SHARES]
+
+
+cdef double weigh_in_shares(const double* rhs, double* product, const double* weight, Py_ssize_t size) except? -1:
+    """Turn the product into the weighted residual, and return its norm."""
+    cdef Weighing job
+    cdef int shares = shares_for(size)
+    job.rhs, job.product, job.weight = rhs, product, weight
+    sweep(weigh_share, &job, size, shares)
+    return largest_of(job.norms, shares)
+
+
+cdef void weigh_share(void* context, Range part) noexcept nogil:
+    cdef Weighing* job = <Weighing*>context
+    cdef Py_ssize_t k = part.start
+    job.norms[part.share] = weigh(job.rhs + k, job.product + k, job.weight + k, part.end - k)
 
 
 cdef inline int most_steps(double error, int enough) noexcept:

@@ -1,2 +1,2 @@
 cdef double largest_of(const double* vector, Py_ssize_t size) noexcept nogil
-cpdef double weigh_residual(rhs, product, weights) except? -1
+cdef double weigh(const double* rhs, double* product, const double* weights, Py_ssize_t size) noexcept nogil

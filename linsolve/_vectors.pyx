@@ -30,15 +30,22 @@ cdef double largest_of(const double* vector, Py_ssize_t size) noexcept nogil:
     return max(most[0], most[1], most[2], most[3]) if total[0] + total[1] + total[2] + total[3] >= 0 else NAN
 
 
-cpdef double weigh_residual(rhs, product, weights) except? -1:
+def weigh_residual(rhs, product, weights):
     """Overwrite `product` with weights × (rhs - product), and return its maximum norm."""
-    cdef Py_ssize_t k, size = len(rhs)
-    cdef const double* b = doubles(rhs, size)
-    cdef const double* weight = doubles(weights, size)
-    cdef double* residual = doubles(product, size)
-    for k in range(size):
-        residual[k] = weight[k] * (b[k] - residual[k])
-    return largest_of(residual, size)
+    cdef Py_ssize_t size = len(rhs)
+    return weigh(doubles(rhs, size), doubles(product, size), doubles(weights, size), size)
+
+
+cdef double weigh(const double* rhs, double* product, const double* weights, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t k, end, start = 0
+    cdef double[2] norms = [0, 0]
+    while start < size:  # in pieces, which stay in the cache for the norm
+        end = min(start + 1024, size)
+        for k in range(start, end):
+            product[k] = weights[k] * (rhs[k] - product[k])
+        norms[1] = largest_of(product + start, end - start)
+        norms[0], start = largest_of(norms, 2), end
+    return norms[0]
 
 
 def filled(Py_ssize_t size, double value):

@@ -8,6 +8,7 @@ from ipm.constants import (
     ADDED_GAP,
     DUAL_REGULARISATION,
     GAP_SHARE,
+    HARMLESS_ERROR,
     LEAST_ERROR,
     RAY_ACCURACY,
     REGULARISATION,
@@ -53,7 +54,8 @@ cpdef double allowed_error(double residual, double gap, bint toward_ray=True) ex
     """The relative error that a direction may leave, at these relative measures."""
     cdef double gap_share = GAP_SHARE, residual_share = RESIDUAL_SHARE, least = LEAST_ERROR
     cdef double most = RAY_ACCURACY if toward_ray else gap_share * 0.1
-    return max(residual_share * min(residual, 1e-2), min(max(gap_share * gap, least), most))
+    cdef double by_gap = max(gap_share * gap, min(residual_share * gap, <double>HARMLESS_ERROR))
+    return max(residual_share * min(residual, 1e-2), min(max(by_gap, least), most))
 
 
 def error_weights(point, conditions, now, gap, bint toward_ray):
