@@ -19,6 +19,7 @@ from kkt.formulation import Data, Formulation
 from kkt.tally import Tally
 from linsolve import Analysis, Backend, FactorError, FactorInfo
 from linsolve.arrays import Floats, largest
+from linsolve.memory import return_freed_memory
 
 #: The shift is relative to the diagonal. It starts at the size of rounding and grows on failure.
 FIRST_SHIFT, SHIFT_GROWTH, LAST_SHIFT = 1e-15, 30.0, 1e-4
@@ -26,6 +27,8 @@ FIRST_SHIFT, SHIFT_GROWTH, LAST_SHIFT = 1e-15, 30.0, 1e-4
 CLEAN_RUNS = 2
 #: A failure on numbers this large is due to the data, and not to the backend.
 OVERFLOW = 1e100
+#: Before a factor of so many entries is filled, the analysis's memory goes back to the system.
+LARGE_FACTOR = 500_000
 
 
 class BackendError(RuntimeError):
@@ -67,6 +70,8 @@ class NewtonSystem(Generic[Data]):
         positive = 0 if signs is None else int(np.count_nonzero(signs > 0))
         self._inertia = None if signs is None else (positive, len(signs) - positive, 0)
         self._open_next()
+        if analysis.nonzeros > LARGE_FACTOR:
+            return_freed_memory()
 
     @property
     def error(self) -> float:

@@ -5,7 +5,7 @@ import numpy as np
 
 from libc.stdint cimport int64_t
 
-from linsolve._arrays cimport Store, flags, ints, new_flags
+from linsolve._arrays cimport Store, flags, ints, new_flags, new_ints
 
 
 def fault(starts, rows, bint symmetric):
@@ -68,7 +68,7 @@ def adjacency(indptr, indices):
     cdef Store store = Store()
     cdef Graph graph = graph_of(indptr, indices, 0, store)
     starts, neighbours = store.arrays
-    return starts.view(np.int64)[: graph.size + 1], neighbours.view(np.int32)[: graph.starts[graph.size]]
+    return starts.view(np.int64)[: graph.size + 1], neighbours
 
 
 cdef Graph graph_of(starts, rows, Py_ssize_t spare, Store store) except *:
@@ -78,7 +78,8 @@ cdef Graph graph_of(starts, rows, Py_ssize_t spare, Store store) except *:
     cdef const int* indices = ints(rows, len(rows))
     cdef int64_t place
     cdef int64_t* cursor = <int64_t*>store.take(size + 1, sizeof(int64_t), True)
-    cdef int* neighbours = store.ints(2 * (len(rows) - size) + spare)
+    cdef Py_ssize_t room = 2 * (len(rows) - size) + spare
+    cdef int* neighbours = ints(store.keep(new_ints(room)), room)
     with nogil:
         for column in range(size):
             for k in range(indptr[column] + 1, indptr[column + 1]):

@@ -1,7 +1,8 @@
-"""Check that a factor fits in memory, since the system may overcommit and then kill the process."""
+"""Make room for a factor, and check that it fits: the system may overcommit, and then kill us."""
 
 from __future__ import annotations
 
+import ctypes
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -51,3 +52,9 @@ def require_memory(needed: float, what: str, advice: str) -> None:
             f"{what} needs {needed / 1e9:.1f} GB of memory and {available / 1e9:.1f} GB "
             f"is available; {advice}"
         )
+
+
+def return_freed_memory() -> None:
+    """The GNU C library keeps what is freed, in pieces too small for a factor, unless told so."""
+    with suppress(AttributeError, OSError, TypeError):  # other libraries have no such function
+        ctypes.CDLL(None).malloc_trim(0)

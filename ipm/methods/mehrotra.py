@@ -39,6 +39,7 @@ class Mehrotra:
 
         kept = 0
         while kept < self.correctors and min(steps) < LONG_ENOUGH:
+            del corrector  # its memory serves the next
             aim = Steps(aimed(steps.primal), aimed(steps.dual))
             pull = cone.outliers(point, direction, aim, LOW * sigma * mu, HIGH * sigma * mu)
             corrector = model.direction(point, pull, reduction=0.0)

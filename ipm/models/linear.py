@@ -47,7 +47,7 @@ class LinearModel(Model):
         cost, dual_cost = cost + curvature / 2, dual_cost - curvature / 2
         self._toward_ray = cost < dual_cost  # which no feasible point allows
         objective, unit = form.objective(cost), abs(form.objective_unit)
-        gap = unit * (products + residual_gap) / (form.floors.objective + abs(objective))
+        gap = unit * (products + residual_gap) / (form.objective_floor + abs(objective))
         self._gap = products + residual_gap if products else NO_BARRIER * (1 + abs(cost))
         self._mu = products / (self.degree or 1)
         mu = unit * self._mu

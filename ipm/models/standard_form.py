@@ -37,7 +37,8 @@ class StandardForm:
     """
 
     def __init__(self, problem: Program, units: Units, floors: Floors | None = None) -> None:
-        self.problem, self.units, self.floors = problem, units, floors or units.floors()
+        self.problem, self.units, floors = problem, units, floors or units.floors()
+        self.objective_floor = floors.objective
         A, cost, activity = self._drop_fixed_columns_and_free_rows()
         Q = problem.Q if problem.Q is not None and problem.Q.nnz else None
         row_scale, self._x_units = 1 / units.rows[self.rows], units.columns[self.columns]
@@ -46,7 +47,7 @@ class StandardForm:
         self._y_units = row_scale * self.objective_unit
         #: `equation_floors` has the floor of each dual and each primal equation.
         self.slack_rows, self.b, self.c, self.lower, self.upper, self.equation_floors = (
-            scaled_vectors(problem, units, self.floors, self.rows, self.columns, cost, activity)
+            scaled_vectors(problem, units, floors, self.rows, self.columns, cost, activity)
         )
         self.A = scaled_with_slacks(A, row_scale, self._x_units, self.slack_rows)
         self.Q = None if Q is None else self.scaled_square(Q)

@@ -41,7 +41,9 @@ def metis(pattern: Pattern) -> Indices:
     waiting[cheap] = False
     rest = np.flatnonzero(waiting).astype(np.int32)
     if len(rest):
-        rest = rest[_dissect(_graph_after(graph, cheap, rest))]
+        graph = _graph_after(graph, cheap, rest)
+        del neighbours  # METIS needs the memory
+        rest = rest[_dissect(graph)]
     return completed(lower, np.concatenate([cheap, rest]))
 
 
