@@ -26,7 +26,7 @@ def digest(checkout: Path, sources: list[Path]) -> str:
     project = tomllib.loads((checkout / "pyproject.toml").read_text("utf-8"))
     inputs = (
         project["tool"]["setuptools"].get("ext-modules"),
-        [version(package) for package in ("Cython", "scipy", "setuptools")],
+        [version(package) for package in ("Cython", "numpy", "scipy", "setuptools")],
         [os.environ.get(name) for name in ("CC", "CXX", "CFLAGS", "CXXFLAGS", "CPPFLAGS")],
         [(path.as_posix(), (checkout / path).read_bytes()) for path in sources],
     )
