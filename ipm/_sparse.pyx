@@ -41,14 +41,14 @@ def transposed_product(matrix, vector):
     return both
 
 
-def scaled_values(matrix, row_scale, column_scale):
-    """The entries of RAC."""
+def scaled_values(matrix, row_scale, column_scale, Py_ssize_t spare=0):
+    """The entries of RAC, followed by `spare` unused places."""
     cdef Matrix A = matrix_of(matrix)
     cdef const double* R = doubles(row_scale, A.rows)
     cdef const double* C = doubles(column_scale, A.columns)
     cdef int j, p
-    values = new_doubles(A.entries)
-    cdef double* out = doubles(values, A.entries)
+    values = new_doubles(A.entries + spare)
+    cdef double* out = doubles(values, A.entries + spare)
     for j in range(A.columns):
         for p in range(A.start[j], A.start[j + 1]):
             out[p] = A.value[p] * R[A.row[p]] * C[j]

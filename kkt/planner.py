@@ -81,20 +81,19 @@ class Planner(NamedTuple):
         others = team(threads).side_by_side(trials[::-1])
         return min([best, *others[::-1]], key=lambda each: each.seconds)
 
-    def shared(self, plan: Plan) -> Plan:
+    def for_threads(self, plan: Plan) -> Analysis:
         """A model over many periods has a chain for a tree, which keeps only one thread busy."""
         best, settings = plan.predictions[0], self.settings
         threaded = settings.threads > 1 and best.backend in costs.THREADED
         if settings.ordering != "auto" or not threaded or best.factor < costs.SHARED_FACTOR:
-            return plan
-        analysis = with_two_ends(plan.formulation.pattern, plan.analysis, costs.CHAIN_SHARE)
-        return plan._replace(analysis=analysis)
+            return plan.analysis
+        return with_two_ends(plan.formulation.pattern, plan.analysis, costs.CHAIN_SHARE)
 
     def open(
         self, plan: Plan, reason: str, figures: dict[str, float], correctors: int
     ) -> NewtonSystem[Any]:
-        if (shared := self.shared(plan)).analysis is not plan.analysis:
-            plan, reason = shared, f"{reason} {TWO_ENDS}"
+        if (analysis := self.for_threads(plan)) is not plan.analysis:
+            plan, reason = plan._replace(analysis=analysis), f"{reason} {TWO_ENDS}"
         names = plan.candidate.name, plan.predictions[0].backend, plan.analysis.ordering
         built = (
             Dumped(plan.formulation, self.settings.dump) if self.settings.dump else plan.formulation

@@ -3,7 +3,7 @@
 
 The trunk is the path from the root to the middle of the work. In the filled graph each column of
 the trunk is a neighbour of a run of the columns before it, so they form an interval graph. That has
-no fill when eliminated from either end, by the intervals' near ends (Liu, 1988, has the general case).
+no fill when eliminated from either end, by the intervals' near ends.
 """
 
 import numpy as np

@@ -109,7 +109,7 @@ class Monitor:
             "primal_step": primal_step,
             "dual_step": dual_step,
             "correctors": move.correctors if move else 0,
-            "seconds": perf_counter() - self._began,
+            "seconds": self.seconds,
             "attempt": self._labels[0],
             "previous_failure": self._labels[1],
         }
@@ -124,7 +124,7 @@ class Monitor:
         return isinstance(reply, bool | np.bool_) and bool(reply)
 
     def check_time(self) -> None:
-        if perf_counter() - self._began >= self.options.time_limit:
+        if self.seconds >= self.options.time_limit:
             raise TimeLimit
 
     def out_of_iterations(self, pace: float) -> bool:

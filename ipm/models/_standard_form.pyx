@@ -7,25 +7,22 @@ from libc.string cimport memcpy
 from ipm.models._point cimport Point
 from linsolve._arrays cimport Matrix, Store, doubles, flags, ints, matrix_of, new_doubles, new_flags, new_ints
 
+from ipm._sparse import scaled_values
 from ipm.compressed import trusted
 
 
 def scaled_with_slacks(matrix, row_scale, column_scale, slack_rows):
     """[RAC, -I], with a column of -I for each of `slack_rows`."""
     cdef Matrix A = matrix_of(matrix)
-    cdef int j, p, slacks = len(slack_rows), entries = A.entries + slacks
-    cdef const double* R = doubles(row_scale, A.rows)
-    cdef const double* C = doubles(column_scale, A.columns)
-    values, rows, starts = new_doubles(entries), new_ints(entries), new_ints(A.columns + slacks + 1)
+    cdef int j, slacks = len(slack_rows), entries = A.entries + slacks
+    values = scaled_values(matrix, row_scale, column_scale, slacks)
+    rows, starts = new_ints(entries), new_ints(A.columns + slacks + 1)
     cdef double* value = doubles(values, entries)
     cdef int* row = ints(rows, entries)
     cdef int* start = ints(starts, A.columns + slacks + 1)
     memcpy(start, A.start, (A.columns + 1) * sizeof(int))
     memcpy(row, A.row, A.entries * sizeof(int))
     memcpy(row + A.entries, ints(slack_rows, slacks), slacks * sizeof(int))
-    for j in range(A.columns):
-        for p in range(A.start[j], A.start[j + 1]):
-            value[p] = A.value[p] * R[A.row[p]] * C[j]
     for j in range(slacks):
         value[A.entries + j], start[A.columns + j + 1] = -1, A.entries + j + 1
     return trusted(values, rows, starts, (A.rows, A.columns + slacks))
